@@ -1,0 +1,1 @@
+"""Superconducting circuits from a netlist."""

@@ -1,0 +1,1 @@
+"""The circuit: elements, their graph, their drawing and their dual."""

@@ -1,0 +1,1 @@
+"""From a network to its Lagrangian, its constraints and its Hamiltonian."""

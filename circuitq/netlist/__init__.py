@@ -1,0 +1,1 @@
+"""Text: decoding, the grammar, numbers with units, expressions and subcircuits."""
