@@ -1,1 +1,36 @@
-"""Superconducting circuits from a netlist."""
+"""Superconducting circuits from a netlist. Each name here is imported when it is first used."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from circuitq.api.design import Design as Design
+    from circuitq.api.design import load as load
+    from circuitq.api.design import loads as loads
+    from circuitq.api.sweep import sweep as sweep
+    from circuitq.errors import CircuitError as CircuitError
+    from circuitq.errors import CircuitWarning as CircuitWarning
+
+_EXPORTS = {
+    "CircuitError": "errors",
+    "CircuitWarning": "errors",
+    "Design": "api.design",
+    "load": "api.design",
+    "loads": "api.design",
+    "sweep": "api.sweep",
+}
+
+if not TYPE_CHECKING:  # A type checker then knows the names above and no others.
+    __all__ = sorted(_EXPORTS)
+
+    def __getattr__(name: str) -> object:
+        if name not in _EXPORTS:
+            raise AttributeError(f"module 'circuitq' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"circuitq.{_EXPORTS[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__
