@@ -62,7 +62,7 @@ class Job:
     @functools.cached_property
     def text(self) -> str:
         """The netlist on standard input."""
-        from circuitq.circuit.build import read_stream
+        from circuitq.netlist.decode import read_stream
 
         if sys.stdin is None:
             raise refusal("standard input is closed", "Pipe a netlist in, or name a file.")

@@ -262,8 +262,12 @@ def _parse(body: str, text: str, place: Place | None) -> Tree:
             place = Place(place.file, place.line, place.column + text.index(body) + at, place.text)
         if at and DECIMAL_COMMA.match(body, at - 1):
             raise refusal(f"{quoted(body)} has a decimal comma", COMMA_REMEDY, place) from None
-        cause = f"the expression {quoted(body)} " + ("is not complete" if ended else f"cannot have {quoted(body[at])} here")
-        raise refusal(cause, "An expression has numbers, parameters, functions, + - * / ^ and brackets.", place) from None
+        cause = f"the expression {quoted(body)} " + (
+            "is not complete" if ended else f"cannot have {quoted(body[at])} here"
+        )
+        raise refusal(
+            cause, "An expression has numbers, parameters, functions, + - * / ^ and brackets.", place
+        ) from None
     level = [tree]
     for _ in range(limits.EXPRESSION_DEPTH):
         level = [operand for node in level if node[0] not in ("number", "name") for operand in node[1:]]

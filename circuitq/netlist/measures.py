@@ -63,9 +63,7 @@ def divisor(quantity: Quantity, measure: Measure) -> float:
         raise refusal("a bare number is added to a frequency, and could be in Hz or in GHz", GIVE_UNITS)
     elif dimension == measure.dimension:
         return measure.scale
-    elif {dimension, measure.dimension} == _LOOKALIKES or (dimension == BARE and not is_firm(quantity)):
-        return 1.0
-    elif dimension == BARE and measure.scale != 1:
+    elif {dimension, measure.dimension} == _LOOKALIKES or (dimension == BARE and not is_firm(quantity)) or (dimension == BARE and measure.scale != 1):
         return 1.0
     elif marks & numbers.COMPUTED and not is_firm(quantity):
         if measure is not PURE and measure.scale == 1:

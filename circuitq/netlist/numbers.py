@@ -46,6 +46,7 @@ CAPITAL_F = 128  # `1F`, femto
 KILO = 256  # `4K`, which for a temperature is kelvin
 DOUBTFUL_M = 512  # `mohm`, `MOHM`, `mHz`
 COMPUTED = 1024
+INFERRED = 2048  # a bare override, given the unit of the declared value
 
 
 class Quantity(NamedTuple):
