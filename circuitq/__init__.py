@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from circuitq.api.design import Design as Design
     from circuitq.api.design import load as load
     from circuitq.api.design import loads as loads
+    from circuitq.api.draw import Schematic as Schematic
+    from circuitq.api.draw import draw as draw
+    from circuitq.api.dual import dual as dual
+    from circuitq.api.importing import import_netlist as import_netlist
     from circuitq.api.sweep import sweep as sweep
     from circuitq.errors import CircuitError as CircuitError
     from circuitq.errors import CircuitWarning as CircuitWarning
@@ -19,6 +23,10 @@ _EXPORTS = {
     "CircuitError": "errors",
     "CircuitWarning": "errors",
     "Design": "api.design",
+    "import_netlist": "api.importing",
+    "Schematic": "api.draw",
+    "draw": "api.draw",
+    "dual": "api.dual",
     "load": "api.design",
     "loads": "api.design",
     "sweep": "api.sweep",

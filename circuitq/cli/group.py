@@ -11,10 +11,10 @@ import click
 from circuitq import __version__
 
 COMMANDS = {
-    "check": "Nodes, loops, modes, constraints and the formulations that apply.",
+    "check": "Nodes, loops, modes, constraints, formulations that apply.",
     "lagrangian": "The Lagrangian in loop charges, node fluxes or both.",
     "hamiltonian": "The Hamiltonian in loop charges, node fluxes or both.",
-    "spectrum": "Energy levels with their errors, matrix elements, wave functions.",
+    "spectrum": "Levels with their errors, matrix elements, wave functions.",
     "dual": "The dual circuit, as a netlist.",
     "adiabatic": "Junctions as nonlinear capacitors, beside the exact levels.",
     "langevin": "Dynamics with noise: averages, I-V curves, traces.",

@@ -6,10 +6,10 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from circuitq.errors import refusal
+from circuitq.errors import refusal, warn
 from circuitq.results.files import check_writable, is_stream, write_error, write_whole
 from circuitq.results.outcome import Record
 
@@ -36,6 +36,7 @@ class Output:
         self.is_file = self.path is not None and not is_stream(self.path)
         self.format = format or _format_of(self.path or "", formats)
         self.depfile = depfile
+        self._modified: dict[str, float] = {}
         result = self.path if self.is_file else _redirected_output()
         self.folder = os.path.dirname(os.path.realpath(result)) if result else os.getcwd()
         if depfile and not self.is_file:
@@ -52,7 +53,8 @@ class Output:
             raise refusal("two outputs would go to one file", "Give each a name of its own.")
 
     def protect(self, inputs: Sequence[str]) -> None:
-        """Refuse to write over a file that the run reads."""
+        """Refuse to write over a file that the run reads, and note when each was last changed."""
+        self._modified = _modified(inputs) | self._modified
         for target in map(str, self._targets):
             if os.path.exists(target) and any(os.path.exists(p) and os.path.samefile(p, target) for p in inputs):
                 raise refusal(f"{target} is an input, and would be overwritten", "Give the output another name.")
@@ -83,6 +85,11 @@ class Output:
             rules = [f"{_for_make(self.path)}: {' '.join(names)}", *(f"{name}:" for name in names[1:])]
             write_whole(self.depfile, "\n".join(rules) + "\n")
         write_whole(self.path, content)
+        for name, time in _modified(self._modified if self.is_file else ()).items():
+            if time != self._modified[name]:
+                os.utime(self.path, (time - 2, time - 2))  # So that make sees the result as out of date.
+                warn(f"{name} changed during the run, and {self.path} is of its earlier text", "Run it again.")
+                break
 
 
 def write_standard_output(content: str | bytes) -> None:
@@ -100,6 +107,10 @@ def write_standard_output(content: str | bytes) -> None:
         raise
     except OSError as error:
         raise write_error("standard output", error) from None
+
+
+def _modified(paths: Iterable[str]) -> dict[str, float]:
+    return {path: os.path.getmtime(path) for path in paths if os.path.isfile(path)}
 
 
 def _format_of(path: str, formats: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """Whether two printed expressions are the same function, found without running either as code.
 
 Both are evaluated to many digits at the same random points. They agree if they differ by no more than the
-last digits of their decimal literals can explain, so a term of any size counts.
+last digits of their long decimal literals can explain, so a term of any size counts.
 """
 
 from __future__ import annotations
@@ -13,12 +13,15 @@ from typing import Any
 
 import mpmath
 
+ROUNDED_DIGITS = 9
+"""A literal with this many digits was rounded, and is good to `LITERAL_PRECISION`. A shorter one is exact."""
+
 LITERAL_PRECISION = 1e-9
 DEEPEST = 100
 
 _TOKEN = re.compile(r"\s*(\d+\.?\d*(?:[eE][-+]?\d{1,4})?|\.\d+(?:[eE][-+]?\d{1,4})?|[^\W\d]\w*|\*\*|\S)")
 _FUNCTIONS = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log sqrt floor sign cot erf"
-_SAMPLES = ((0.3, False), (0.3, True), (12.0, False), (40.0, False))
+_SAMPLES = ((0.3, False), (0.3, True), (0.3, True), (12.0, False), (40.0, False))
 """For each point: over how many decades the symbols spread, and whether some are negative."""
 
 _mp = mpmath.mp.clone()
@@ -99,7 +102,8 @@ class _Evaluator:
             return self.closed(self.sum())
         token = self.tokens.pop()
         if re.match(r"\.?\d", token):
-            blur = self.blur.choice((-1, 1)) * self.blur.uniform(1, 3) if self.blur and not token.isdigit() else 0
+            rounded = not token.isdigit() and len(re.sub(r"[eE].*|\.", "", token).strip("0")) >= ROUNDED_DIGITS
+            blur = self.blur.choice((-1, 1)) * self.blur.uniform(1, 3) if self.blur and rounded else 0
             return _mp.mpf(token) * (1 + _mp.mpf(blur * LITERAL_PRECISION))
         if not re.match(r"\w", token):
             raise SyntaxError

@@ -23,7 +23,7 @@ from circuitq.results.formats import columns_of, csv_lines, json_text, yaml_text
 from circuitq.results.outcome import Point, Record, entry_of, rows_of
 
 FLUSH_SECONDS = 0.1
-"""Points that come faster than this are written together."""
+"""Very quick points are gathered for this long and written together."""
 
 
 def fingerprint(header: Record, files: Iterable[str]) -> str:
@@ -54,7 +54,7 @@ class PartialFile:
     def add(self, index: int, point: Point) -> None:
         """Put a point on disk, now or within moments."""
         self.hold(index, point)
-        if time.monotonic() - self._flushed > FLUSH_SECONDS:
+        if point.seconds > FLUSH_SECONDS / 10 or time.monotonic() - self._flushed > FLUSH_SECONDS:
             self.flush()
 
     def flush(self) -> None:
