@@ -65,7 +65,7 @@ def is_even(law: Expression, variable: str) -> bool:
         """+1 for even, −1 for odd, 0 for neither or unknown."""
         operation = tree[0]
         if operation in ("number", "name"):
-            return -1 if tree[1].lower() == variable else 1
+            return -1 if tree[1] == variable else 1
         first, *rest = map(parity, tree[1:])
         if first == 1 and all(other == 1 for other in rest):
             return 1

@@ -1,0 +1,1 @@
+"""Schematics: `sketch` finds the lines, `scene` fits symbols and labels to them, and `render` draws."""
