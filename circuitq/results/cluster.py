@@ -6,10 +6,11 @@ import contextlib
 import logging
 import threading
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from typing import Any
 
 from circuitq import __version__
-from circuitq.errors import refusal, warn
+from circuitq.errors import Problem, refusal, warn
 from circuitq.results.tasks import Lost, Stream, Work, WorkerError, in_worker
 from circuitq.results.threads import one_thread
 
@@ -23,17 +24,19 @@ def stream(work: Work, tasks: Sequence[Any], address: str) -> Stream:
     """Do the tasks on the scheduler's workers. Dask itself moves the task of a worker that dies to another."""
     with _client(address) as client:
         from distributed import KilledWorker, as_completed
-        from distributed.client import FutureCancelledError
 
         futures = [client.submit(_do, work, _Opaque(task), __version__, pure=False) for task in tasks]
         index = {future.key: i for i, future in enumerate(futures)}
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
             try:
                 results = future.result()
             except KilledWorker:
                 results = [Lost("every Dask worker that tried it died")]
-            except FutureCancelledError:
-                raise WorkerError(f"the connection to the scheduler at {address} was lost") from None
+            except ImportError as error:
+                raise refusal(f"the cluster lacks a module: {error}", "Install circuitq wherever Dask runs.") from None
+            except (CancelledError, OSError):
+                cause = f"the connection to the scheduler at {address} was lost"
+                raise WorkerError(Problem(cause, "Start it again, and run the same command.")) from None
             for result in results:
                 yield index[future.key], result
 
@@ -64,10 +67,9 @@ def _client(address: str) -> Iterator[Any]:
     except ImportError:
         remedy = 'Install it from the project\'s folder with: pip install ".[dask]"'
         raise refusal("--scheduler needs Dask, which is not installed", remedy) from None
-    log = logging.getLogger("distributed")
     with contextlib.ExitStack() as stack:
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)  # It logs tracebacks of failures that are reported here in a line.
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()  # Dask logs tracebacks of failures that are reported here in a line.
         stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"}))
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

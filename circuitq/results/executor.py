@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from circuitq.errors import CircuitWarning, refusal
 from circuitq.results.progress import progress_bar
-from circuitq.results.tasks import Lost, Stream, Work, WorkerError, collected_warnings, in_worker
+from circuitq.results.tasks import Lost, Stream, Work, collected_warnings, in_worker, shortage
 from circuitq.results.threads import cores, one_thread
 
 T = TypeVar("T")
@@ -64,7 +64,7 @@ class Executor:
                         advance()
                 if not pending:
                     return results
-        raise WorkerError(f"a task failed three times: {reason}")
+        raise shortage(f"a task failed three times: {reason}")
 
     def stream(self, work: Work, tasks: Sequence[Any], *, quick: bool = False, apart: bool = False) -> Stream:
         """Yield (index of the task, result) as results come; `Lost` ends a task whose worker died.

@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from circuitq.results.executor import Executor
 from circuitq.results.outcome import Outcome, Point, Record, plain
-from circuitq.results.tasks import Lost, collected_warnings, diagnose
+from circuitq.results.tasks import Lost, collected_warnings, diagnose, shortage
 
 Order = Literal["independent", "neighbours", "chain", "round-trip"]
 """How points follow each other along the last axis of a grid.
@@ -114,7 +114,7 @@ def solve_runs(
                 elif len(rest) > 1 and not is_chain(order):
                     again += [Run([step]) for step in rest]
                 else:
-                    message = f"error: {result.reason}\n    If memory ran out, use fewer --jobs."
+                    message = str(shortage(result.reason))
                     yield from ((s.index, Point(s.parameters, {}, [], 3, result.reason, [message])) for s in rest)
         runs = again
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from circuitq.errors import CircuitError, CircuitWarning
+from circuitq.errors import CircuitError, CircuitWarning, Problem
 
 Work = Callable[[Any], Iterable[Any]]
 """Does one task, and yields its results one by one."""
@@ -29,8 +29,13 @@ class Lost:
     reason: str
 
 
-class WorkerError(RuntimeError):
+class WorkerError(CircuitError):
     """Workers died of the same task again and again, or the cluster went away. The command ends with status 3."""
+
+
+def shortage(cause: str) -> WorkerError:
+    """The error for a process that died or ran out of memory, which is the usual reason to die."""
+    return WorkerError(Problem(cause, "If memory is short, use fewer --jobs or a smaller problem."))
 
 
 @contextlib.contextmanager
@@ -53,10 +58,10 @@ def warning_text(warning: Warning | str) -> str:
 def diagnose(error: Exception) -> tuple[int, str, str]:
     """An exception's exit status, its cause in one line, and the whole message."""
     if isinstance(error, CircuitError):
-        return 2, "; ".join(problem.cause for problem in error.problems), str(error)
-    if isinstance(error, MemoryError | WorkerError):
-        cause = str(error) if isinstance(error, WorkerError) else "out of memory"
-        return 3, cause, f"error: {cause}\n    Run the same command again, with fewer --jobs if memory is short."
+        status = 3 if isinstance(error, WorkerError) else 2
+        return status, "; ".join(problem.cause for problem in error.problems), str(error)
+    if isinstance(error, MemoryError):
+        return diagnose(shortage("out of memory"))
     cause = f"internal error ({type(error).__name__}: {error})"
     if os.environ.get("CIRCUITQ_DEBUG"):
         import traceback

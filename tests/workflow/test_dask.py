@@ -51,7 +51,7 @@ def test_a_cluster_gives_the_local_bytes_although_a_worker_is_killed(cli, instal
     os.kill(victim, signal.SIGKILL)
     Path("hold").unlink()
     text, said = run.communicate()
-    assert run.returncode == 0 and len(json.loads(text)["points"]) == 16
+    assert run.returncode == 0 and len(json.loads(text)["points"]) == 16, said
     assert {pid for x, pid in calls() if x == 6} == {worker.pid for worker in workers}
     local = cli(*words, "--jobs", 1)
     assert (text, said) == (local.stdout, local.stderr)
