@@ -8,12 +8,14 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: run install test lint regress bench paper clean
 
-run: $(VENV)/.installed
+run: install
 	@$(BIN)/circuitq spectrum netlists/fluxonium.cir
 
+# Bytecode shortens the start-up, and Python writes none itself under PYTHONDONTWRITEBYTECODE.
 install: $(VENV)/.installed
+	@$(BIN)/python -m compileall -q circuitq
 
-test: $(VENV)/.installed-test
+test: install $(VENV)/.installed-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal $(TESTS)
 
 lint: $(VENV)/.installed-lint
@@ -21,13 +23,13 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-regress: $(VENV)/.installed
+regress: install
 	$(BIN)/circuitq regress netlists
 
-bench: $(VENV)/.installed $(if $(CIRCUITQ_PEERS),,$(PEERS)/.installed)
+bench: install $(if $(CIRCUITQ_PEERS),,$(PEERS)/.installed)
 	CIRCUITQ_PEERS=$(PEERS) $(BIN)/python -m benchmarks $(BENCH)
 
-paper: $(VENV)/.installed
+paper: install
 	$(MAKE) -C paper
 
 clean:

@@ -130,7 +130,8 @@ def _read(name: str, values: Any) -> tuple[list[Quantity], int | None]:
 def _in_one_unit(design: Design, name: str, values: list[Quantity]) -> list[Quantity]:
     """Refuse `5:10nH:3`, whose 5 would be five henries. A zero needs no unit, nor does a number with a suffix."""
     default = design.circuit.parameters[name].literal
-    if any(value.dimension == KELVIN for value in [*values, default] if value):
+    heats = any(name in element.settings["T"].names for element in design.circuit.elements if "T" in element.settings)
+    if heats or any(value.dimension == KELVIN for value in [*values, default] if value):
         values = [as_kelvin(value) for value in values]
     lead = next((value for value in values if value.dimension != BARE), None)
     if lead is None:

@@ -179,15 +179,21 @@ class Job:
         return Report(header, grid.columns, [done[step.index] for step in steps])
 
     def deliver(self, report: Report, plot: Callable[[Report], Figure] | None) -> None:
-        """Write the result and its plot. With `-o`, a result with a fault stays in the partial file."""
-        if not any(point.record for point in report.points):
+        """Write the result and its plot. With `-o`, a result with a fault stays in the partial file.
+
+        A file comes after its plot, so that make sees it only when all is done. Standard output has no partial
+        file to fall back on, and comes first.
+        """
+        if not any(point.record for point in report.points) or (report.status and self.output.is_file):
             return
-        if not (report.status and self.output.is_file):
+        if not self.output.is_file:
             self.write(render(report, self.format))
-        if plot and self.shared.plot and not (report.status and self.output.is_file):
+        if plot and self.shared.plot:
             from circuitq.results.figures import save_figure
 
             save_figure(plot(report), self.shared.plot)
+        if self.output.is_file:
+            self.write(render(report, self.format))
 
 
 def _tell(point: Point) -> None:

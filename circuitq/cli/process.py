@@ -34,7 +34,7 @@ def run_and_exit() -> NoReturn:
     """Run the command line, and end the process with its status."""
     gc.set_threshold(100_000, 20, 20)  # Imports make many objects and no garbage.
     words = sys.argv[1:]
-    if "regress" in words[:1] or any(word.startswith("--sweep") for word in words):
+    if words[:1] in (["regress"], ["langevin"]) or any(word.startswith("--sweep") for word in words):
         limit_for_good()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-DELAY_SECONDS = 0.5
+DELAY_SECONDS = 0.1
 """A run shorter than this has no bar, and does not pay for importing one."""
 
 
@@ -30,7 +31,8 @@ def progress_bar(total: int, unit: str, *, shown: bool, done: int = 0) -> Iterat
             class Bar(tqdm):
                 monitor_interval = 0  # Its thread would make forking unsafe.
 
-            bar = Bar(total=total, initial=done, unit=unit, leave=False, dynamic_ncols=True, miniters=1)
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            bar = Bar(total=total, initial=done, unit=unit, leave=False, ncols=width - 1, nrows=24, miniters=1)
 
     try:
         yield advance

@@ -1,7 +1,6 @@
 import json
 import os
 import pty
-import termios
 import threading
 from pathlib import Path
 
@@ -160,8 +159,7 @@ def test_warnings_that_differ_only_in_numbers_are_counted(cli):
 
 def test_a_terminal_shows_a_progress_bar(launch):
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
-    process = launch("toy", "toy.cir", "--sweep", "x=1:4:4", "--pause", 0.2, "--jobs", 1, stderr=theirs)
+    process = launch("toy", "toy.cir", "--sweep", "x=1:4:4", "--pause", 0.11, "--jobs", 1, stderr=theirs)
     assert "points:" in process.communicate()[0]
     assert b"/4 [" in os.read(ours, 10_000)
     os.close(ours), os.close(theirs)
