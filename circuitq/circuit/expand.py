@@ -20,7 +20,7 @@ _VARIABLES = {"φ": "phi", "ϕ": "phi"}
 
 @dataclass
 class Flat:
-    """All the parts under their full names. `inner` positions come from subcircuits; `nodes` maps lower case to name."""
+    """The parts under their full names. `inner` positions come from subcircuits; `nodes` is keyed in lower case."""
 
     elements: list[Element] = field(default_factory=list)
     couplings: list[Coupling] = field(default_factory=list)

@@ -178,6 +178,8 @@ class ParameterTable:
         if value.dimension == declared:
             return _as_parameter(value)
         energies = (BARE, HERTZ, JOULE)
+        if declared == BARE and not 1e-20 < abs(self.defaults[name].value or 1) < 1e6:
+            return value  # The declared value is itself in hertz or joules.
         try:
             if value.dimension in energies and declared in energies and name in self._energies:
                 gigahertz = read(value, ENERGY, name, place)

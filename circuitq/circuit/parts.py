@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from circuitq.circuit.elements import ELEMENTS, Type, setting
 from circuitq.circuit.model import Coupling, Element, Kind, LoopFlux, NodeCharge, Point
 from circuitq.circuit.signals import parse_signal
-from circuitq.errors import CircuitError, Place, refusal
+from circuitq.errors import CircuitError, Place, Problem, refusal
 from circuitq.netlist.expressions import Expression
 from circuitq.netlist.numbers import COMMA_REMEDY, DECIMAL_COMMA, NUMBER, parse_quantity
 from circuitq.netlist.problems import did_you_mean, located, quoted
@@ -91,7 +92,9 @@ def _element(statement: Statement) -> Element:
     settings: dict[str, Expression] = {}
     given: dict[str, str] = {}
     signal = parse_signal(statement, statement.values, statement.place()) if is_source else None
-    flux, via, problems = None, (), []
+    flux = None
+    via: tuple[Point, ...] = ()
+    problems: list[Problem] = []
     for typed, words in pairs:
         try:
             key = typed.text.lower() if typed.text.lower() in ("flux", "via") else entry.proper_key(typed.text)
@@ -176,7 +179,7 @@ def _instance(statement: Statement) -> Instance:
     return Instance(name, tuple(nodes), subcircuit, arguments, origin, statement.place())
 
 
-_PARSERS = {
+_PARSERS: dict[str, Callable[[Statement], Part]] = {
     "element": _element,
     "coupling": _coupling,
     "flux": _bias,

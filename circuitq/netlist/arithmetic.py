@@ -41,7 +41,7 @@ CONSTANTS = {
 }
 CONSTANT_SPELLINGS = {name.lower(): name for name in CONSTANTS} | {"π": "pi", "φ0": "Phi0", "ħ": "hbar"}
 
-_PLAIN = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 log2 floor ceil"
+_PLAIN = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log10 log2 cbrt floor ceil"
 FUNCTIONS: dict[str, Callable[..., float]] = {name: getattr(math, name) for name in _PLAIN.split()} | {
     "sqrt": math.sqrt,
     "abs": abs,
@@ -125,6 +125,9 @@ def align(left: Quantity, right: Quantity, *, energies: bool = True) -> tuple[fl
             marks |= AS_GHZ if other.dimension == BARE and other.value else 0
     elif lead.dimension in (WEBER, COULOMB) and other.dimension == BARE and abs(other.value) > 1e-10:
         factor = None if energies and abs(lead.value) < 1e-10 else factor
+    elif lead.marks & CONSTANT and not lead.marks & GIGA and other.dimension == BARE and lead.value:
+        # Joules or hertz from bare SI numbers, beside a bare number that is probably in GHz.
+        factor = None if 1e-4 < abs(other.value) < 1e4 and not 1e-18 < abs(lead.value) < 1e7 else factor
     if factor is None:
         raise refusal(f"one term is {unit_of(left)} and the other {unit_of(right)}", GIVE_UNITS)
     if is_firm(lead):
@@ -153,10 +156,11 @@ def result_unit(operation: str, operands: list[Quantity]) -> tuple[Dimension, in
         return first.dimension, marks
     if operation == "sign":
         return BARE, 0
-    if operation != "sqrt":
+    roots = {"sqrt": 1 / 2, "cbrt": 1 / 3}
+    if operation not in roots:
         _require_pure(last, "an exponent" if operation == "^" else f"the argument of {operation}")
-    if operation in ("sqrt", "^"):
-        power = 0.5 if operation == "sqrt" else last.value
+    if operation in roots or operation == "^":
+        power = roots.get(operation, last.value)
         return tuple([round(a * power, 9) for a in first.dimension]), first.marks & INHERITED
     return BARE, 0
 

@@ -185,8 +185,8 @@ def _combine(operation: str, left: Tree, right: Tree) -> Tree:
         return _combine(right[0], _combine("*", left, right[1]), right[2])
     if right[0] == "neg" and operation in ("*", "/"):
         return _negative(_combine(operation, left, right[1]))
-    if right[0] == "neg" and operation in ("+", "-"):
-        return ("-" if operation == "+" else "+", left, right[1])
+    if operation in ("+", "-") and _show(right, 2).startswith("-"):
+        return ("-" if operation == "+" else "+", left, _negative(right))
     return (operation, left, right)
 
 

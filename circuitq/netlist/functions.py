@@ -19,7 +19,13 @@ Term = Any
 """A float, the variable `X`, or (operation, term…)."""
 
 X = "x"
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
+_OPERATORS: dict[str, Any] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": operator.neg,
+}
 _BINDING = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 2, "^": 4}
 
 
@@ -100,6 +106,8 @@ def _smooth(operation: str, terms: list[Term]) -> Term:
     if operation in ("min", "max"):
         gap = ("abs", _make("-", first, last))
         return ("/", ("+" if operation == "max" else "-", _make("+", first, last), gap), 2.0)
+    if operation == "cbrt":
+        return ("*", ("sign", first), ("^", ("abs", first), 1 / 3))
     if operation == "hypot":
         return ("sqrt", _make("+", _make("^", first, 2.0), _make("^", last, 2.0)))
     if operation in ("log10", "log2"):

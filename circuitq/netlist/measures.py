@@ -63,8 +63,11 @@ def divisor(quantity: Quantity, measure: Measure) -> float:
         raise refusal("a bare number is added to a frequency, and could be in Hz or in GHz", GIVE_UNITS)
     elif dimension == measure.dimension:
         return measure.scale
-    elif {dimension, measure.dimension} == _LOOKALIKES or (dimension == BARE and not is_firm(quantity)) or (dimension == BARE and measure.scale != 1):
+    elif {dimension, measure.dimension} == _LOOKALIKES:
         return 1.0
+    elif dimension == BARE:
+        if measure is PURE or measure.scale != 1 or not is_firm(quantity):
+            return 1.0
     elif marks & numbers.COMPUTED and not is_firm(quantity):
         if measure is not PURE and measure.scale == 1:
             return 1.0
@@ -116,6 +119,8 @@ def _slip(quantity: Quantity, measure: Measure, value: float) -> tuple[str, str]
         and not quantity.marks & numbers.COMPUTED
         and (1e-28 < size < 1e-20 or (quantity.marks & numbers.SUFFIX and size < 1e-6))
     )
+    if measure is ENERGY and quantity.marks & numbers.CONSTANT and not is_firm(quantity) and 1e-12 < size < 1e-6:
+        return f"{value:g} GHz is an unlikely value", GIVE_UNITS
     if measure.usual[0] <= size <= measure.usual[1] and not tiny_energy:
         return None
     unit = "GHz" if measure is ENERGY else numbers.UNIT_NAMES[measure.dimension]

@@ -57,6 +57,12 @@ def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     spellings = {choice.lower(): choice for choice in islice(choices, 5000) if len(choice) < 100}
     typed = word.lower()[:100]
     shuffled = [known for known in spellings if len(known) == len(typed) and sorted(known) == sorted(typed)]
+    if len(typed) <= 3:  # Too short for a ratio of likeness: one character may differ, but not the first.
+        shuffled += [
+            known
+            for known in spellings
+            if len(known) == len(typed) > 1 and known[0] == typed[0] and sum(map(str.__ne__, known, typed)) == 1
+        ]
     near = shuffled or get_close_matches(typed, spellings, n=1)
     return f"Did you mean {spellings[near[0]]}? {otherwise}".strip() if near else otherwise
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 
 from circuitq.errors import CircuitError, Place, refusal, warn
 from circuitq.netlist import limits
-from circuitq.netlist.decode import plain_lines, read_text, too_large
+from circuitq.netlist.decode import plain_lines
 from circuitq.netlist.foreign import SKIPPED, foreign_format
+from circuitq.netlist.includes import Includes
 from circuitq.netlist.lines import Line, join_lines
 from circuitq.netlist.problems import Problems
 from circuitq.netlist.statements import LETTERS, Statement, local_name, parse_statement, unknown_element
@@ -42,24 +43,18 @@ class Source:
 
 def read_source(text: str, name: str, folder: str, problems: Problems) -> Source:
     """Read a netlist called `name`, whose includes are relative to `folder`."""
-    reader = _Reader(problems)
-    reader.read(text, name, folder, (os.path.realpath(name),))
+    reader = _Reader(Includes(name, text), problems)
+    reader.read(text, name, folder, (name,))
     return reader.source
 
 
 class _Reader:
-    def __init__(self, problems: Problems) -> None:
-        self.problems = problems
-        self.source = Source()
+    def __init__(self, includes: Includes, problems: Problems) -> None:
+        self.includes, self.problems = includes, problems
+        self.source = Source(files=includes.files)
         self.open = [self.source.top]
-        self.characters = self.statements = self.includes = 0
 
     def read(self, text: str, name: str, folder: str, chain: tuple[str, ...]) -> None:
-        self.characters += len(text)
-        if self.characters > limits.FILE_BYTES:
-            raise too_large(Place(name))
-        if name not in self.source.files:
-            self.source.files.append(name)
         physical = plain_lines(text)
         if foreign := foreign_format(physical):
             tool, number = foreign
@@ -68,10 +63,7 @@ class _Reader:
         lines = []
         for line in join_lines(physical, name, self.problems):
             lines.append(line)
-            self.statements += 1
-            if self.statements > limits.STATEMENTS:
-                cause = f"the netlist has more than the limit of {limits.STATEMENTS} statements"
-                raise refusal(cause, "Split the circuit.", line.place())
+            self.includes.count_statement(line.place())
         if len(chain) == 1:
             self._take_title(physical, lines)
         depth = len(self.open)
@@ -129,36 +121,27 @@ class _Reader:
             if name.lower() in block.subcircuits:
                 self.problems.add(f"subcircuit {name} is defined twice", "Rename one.", statement.place())
             if len(self.open) > limits.NESTING:
-                raise refusal(f"subcircuits nest deeper than the limit of {limits.NESTING}", "", statement.place())
+                raise refusal(
+                    f"subcircuits nest deeper than the limit of {limits.NESTING}",
+                    "Use fewer levels.",
+                    statement.place(),
+                )
             block.subcircuits[name.lower()] = Block(statement, block)
             self.open.append(block.subcircuits[name.lower()])
         elif statement.kind != "ends":
             block.statements.append(statement)
         elif len(self.open) > depth and block.header:
-            name = self.open.pop() and block.header.names[0].text
+            self.open.pop()
+            name = block.header.names[0].text
             if statement.names and statement.names[0].text.lower() != name.lower():
                 self.problems.add(f"this .ends closes {name}", f"Write .ends {name}.", statement.place())
         elif ".subckt" not in self.source.unread:
             self.problems.add(".ends has no .subckt", "Did you mean .end?", statement.place())
 
     def _include(self, statement: Statement, folder: str, chain: tuple[str, ...]) -> None:
-        place = statement.place(statement.names[0])
-        typed = statement.names[0].text.strip("\"'").replace("\0", "?")
-        path = os.path.join(folder, os.path.expanduser(typed) if typed.startswith("~/") else typed)
-        if not os.path.exists(path):
-            path = path.replace("\\", "/")
-        self.includes += 1
-        if self.includes > limits.INCLUDES or len(chain) > limits.NESTING:
-            cause = f"more than the limit of {limits.INCLUDES} includes, or nested deeper than {limits.NESTING}"
-            raise refusal(cause, "Include each file once.", place)
-        try:
-            if os.path.exists(path) and not os.path.isfile(path):
-                raise refusal(f"{path} is not an ordinary file", "Name a text file.", place)
-            text = read_text(path, place)
-            if os.path.realpath(path) in chain:
-                raise refusal(f"{path} includes itself, directly or through other files", "Break the cycle.", place)
-        except CircuitError as error:
-            self.problems.absorb(error)
-            self.source.unread.add(".include")
+        word = statement.names[0]
+        if found := self.includes.read(word.text, folder, chain, statement.place(word), self.problems):
+            path, text = found
+            self.read(text, path, os.path.dirname(path), (*chain, path))
         else:
-            self.read(text, path, os.path.dirname(path), (*chain, os.path.realpath(path)))
+            self.source.unread.add(".include")

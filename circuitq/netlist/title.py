@@ -47,7 +47,7 @@ def is_title(line: Line, others: Iterable[Line]) -> bool:
             or (first[0] == "w" and anchors > 0 and len(words) == 3 and (terse or len(first) <= 3))
         )
     else:
-        statement = anchors == 2 and not prose
+        statement = (anchors == 2 or (first in known and anchors > 0 and anchored == 2)) and not prose
     doubtful = (has_value and (terse or len(first) <= 3 or "=" in rest[0])) or (anchors and len(words) <= 3)
     if not statement and is_kind and doubtful:
         remedy = "Start it with * if it is one. If it is an element, put a title line above it."
