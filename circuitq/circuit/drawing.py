@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from functools import cmp_to_key
 from itertools import groupby
 
-from circuitq.circuit.graph import Edge, Partition
+from circuitq.circuit.graph import Edge
 from circuitq.circuit.model import Circuit
-from circuitq.circuit.plane import Plane, assemble, trace_walks, walk_numbers
+from circuitq.circuit.plane import Plane, assemble, connected_parts, trace_walks, walk_numbers
 from circuitq.circuit.tracks import Crossing, Junction, Spot, Track, cut_into_tracks, turn
 from circuitq.errors import CircuitError, refusal
 
@@ -175,9 +175,7 @@ def _rims(
     strands: dict[Track, list[Strand]],
 ) -> dict[int, int | None]:
     """The rim of each part, found at its leftmost point, and the walk that lies under that point."""
-    parts = Partition(size)
-    for tail, head in ends:
-        parts.join(tail, head)
+    parts = connected_parts(size, ends)
     walk_of = walk_numbers(walks)
     rims: dict[int, int | None] = {}
     met = set()

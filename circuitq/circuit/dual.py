@@ -8,17 +8,16 @@ the dual is the circuit itself. Each connected part has a dual of its own.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from circuitq.circuit.dual_elements import Translator, dual_names, mapped_levels
+from circuitq.circuit.dual_elements import Translator, dual_names, opposite
 from circuitq.circuit.faces import Wiring, require_faces, wiring_of
-from circuitq.circuit.graph import Edge, Partition
+from circuitq.circuit.graph import Edge
 from circuitq.circuit.layout import lay_out
 from circuitq.circuit.model import Circuit, LoopFlux, NodeCharge, Signal
 from circuitq.circuit.network import Network
-from circuitq.circuit.plane import Plane, assemble, origin, rotations_of, walk_numbers
+from circuitq.circuit.plane import Plane, assemble, connected_parts, origin, rotations_of
 from circuitq.circuit.rails import Spacing
 from circuitq.errors import Place, refusal
 
@@ -63,7 +62,7 @@ def dual_circuit(circuit: Circuit, network: Network) -> Circuit:
         couplings=couplings,
         fluxes=tuple(_fluxes(circuit, wiring, references, names)),
         charges=tuple(
-            NodeCharge(signal if side > 0 else mapped_levels(signal, operator.neg), labels[walk], place)
+            NodeCharge(signal if side > 0 else opposite(signal), labels[walk], place)
             for signal, walk, side, place in face_fluxes(circuit, network, wiring, dual.ends)
             if labels[walk] != "0"
         ),
@@ -72,8 +71,7 @@ def dual_circuit(circuit: Circuit, network: Network) -> Circuit:
 
 def dual_plane(plane: Plane, references: set[int]) -> Plane:
     """The mirrored dual, whose nodes are the plane's walks. The faces of the `references` are its outside."""
-    walk_of = walk_numbers(plane.walks)
-    ends = [(walk_of[2 * edge], walk_of[2 * edge + 1]) for edge in range(len(plane.ends))]
+    ends = [(plane.walk_of[2 * edge], plane.walk_of[2 * edge + 1]) for edge in range(len(plane.ends))]
     walks = [darts[::-1] for darts in rotations_of(plane.walks)]
     return assemble(
         ends, walks, {at: None for at, walk in enumerate(walks) if origin(plane.ends, walk[0]) in references}
@@ -82,9 +80,7 @@ def dual_plane(plane: Plane, references: set[int]) -> Plane:
 
 def _references(circuit: Circuit, network: Network, wiring: Wiring) -> set[int]:
     """The node of each part that takes up its offset charges: ground, or else its first without one."""
-    parts = Partition(wiring.size)
-    for tail, head in wiring.ends:
-        parts.join(tail, head)
+    parts = connected_parts(wiring.size, wiring.ends)
     charged = {wiring.numbers[charge.node] for charge in circuit.charges}
     nodes = [wiring.numbers[name] for name in network.nodes if name in wiring.numbers]
     best: dict[int, int] = {}
@@ -95,9 +91,7 @@ def _references(circuit: Circuit, network: Network, wiring: Wiring) -> set[int]:
 
 def _node_names(plane: Plane, ground: int | None) -> list[str]:
     """A name for each walk: its face's number, or `0`, `out2`, `out3`… for the rims."""
-    parts = Partition(1 + max(ground or 0, *map(max, plane.ends)))
-    for tail, head in plane.ends:
-        parts.join(tail, head)
+    parts = connected_parts(1 + max(ground or 0, *map(max, plane.ends)), plane.ends)
     grounded = None if ground is None else parts.find(ground)
     rims = sorted(plane.rims, key=lambda rim: (parts.find(origin(plane.ends, plane.walks[rim][0])) != grounded, rim))
     names = {rim: f"out{number}" if number > 1 else "0" for number, rim in enumerate(rims, 1)}

@@ -81,6 +81,11 @@ def mapped_levels(signal: Signal, change: Callable[[Expression], Expression]) ->
     return Signal(signal.shape, tuple(change(a) if at in levels else a for at, a in enumerate(signal.arguments)))
 
 
+def opposite(signal: Signal) -> Signal:
+    """The waveform with the other sign."""
+    return mapped_levels(signal, lambda level: level if level.literal and level.literal.value == 0 else -level)
+
+
 class Translator:
     """Makes dual laws for one circuit. `parameters` grows if one of them would be hidden by a law's new variable."""
 
@@ -136,7 +141,7 @@ class Translator:
                 return tree if tree[0] == "number" else (tree[0], *map(visit, tree[1:]))
             if tree[1] == old:
                 return argument.tree
-            return self._alias(tree[1]).tree if tree[1].lower() == new else tree
+            return self._alias(tree[1]).tree if tree[1] == new else tree
 
         return Expression(visit(law.tree))
 

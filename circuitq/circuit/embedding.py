@@ -2,40 +2,81 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, TypeVar
 
-from circuitq.circuit.graph import Edge, Partition
-from circuitq.circuit.plane import Plane, assemble, origin, trace_walks
+from circuitq.circuit.graph import Edge, Partition, spanning_forest
+from circuitq.circuit.plane import Plane, assemble, connected_parts, origin, trace_walks
 
-OBSTRUCTION_EFFORT = 400_000
+OBSTRUCTION_EFFORT = 100_000
 """How many edges, over all planarity tests, may go into narrowing an obstruction down."""
+
+FEW_NODES = 40
+"""Up to this many nodes, as many as possible are put on the rim. With more, it is all of them or as they come."""
+
+T = TypeVar("T")
 
 
 def found_plane(size: int, ends: Sequence[Edge], ground: int | None) -> Plane | None:
-    """A drawing with the parts side by side and the ground on the rim, or None if the graph is not planar.
+    """A drawing with the parts side by side, or None if the graph is not planar.
 
-    Parallel edges lie next to each other in the order given.
+    It is as a person would draw it with the ground at the bottom: long rims, and edges from left to right in
+    the order given.
     """
     bundles = _bundles(ends)
-    neighbours = _neighbours_clockwise(size, bundles)
+    parts = connected_parts(size, ends)
+    neighbours = _neighbours(size, list(bundles), ground)
     if neighbours is None:
         return None
-    rotations = []
-    for node, others in enumerate(neighbours):
-        darts = []
-        for other in others:
-            edges = bundles[min(node, other), max(node, other)]
-            darts += [2 * edge + (ends[edge][0] != node) for edge in (edges if node > other else edges[::-1])]
-        rotations.append(darts)
-    for edge, (tail, head) in enumerate(ends):
-        if tail == head:
-            rotations[tail] += [2 * edge, 2 * edge + 1]
-    walks = trace_walks(rotations)
-    return assemble(ends, walks, dict.fromkeys(_widest_walks(size, ends, walks, ground)))
+    heights = spanning_forest(size, ends, range(len(ends)), [] if ground is None else [ground]).depth
+
+    def build() -> tuple[list[list[int]], dict[int, int]]:
+        rotations: list[list[int]] = [[] for _ in range(size)]
+        for node, others in enumerate(neighbours):
+            for other in others:
+                edges = bundles[min(node, other), max(node, other)]
+                is_upper = (node != ground, heights[node], node) > (other != ground, heights[other], other)
+                rotations[node] += [2 * edge + (ends[edge][0] != node) for edge in (edges if is_upper else edges[::-1])]
+        for edge, (tail, head) in enumerate(ends):
+            if tail == head:
+                rotations[tail] += [2 * edge, 2 * edge + 1]
+        walks = trace_walks(rotations)
+        return walks, _widest_walks(parts, ends, walks, ground)
+
+    walks, rims = build()
+    if backwards := {part for part, rim in rims.items() if _runs_backwards(ends, walks[rim], ground)}:
+        for node, others in enumerate(neighbours):
+            if parts.find(node) in backwards:
+                others.reverse()
+        walks, rims = build()
+    return assemble(ends, walks, dict.fromkeys(rims.values()))
 
 
-def obstruction(size: int, ends: Sequence[Edge]) -> list[int]:
+def can_be_drawn(ends: Collection[Edge]) -> bool:
+    """Whether a graph is planar. The smallest that is not has nine edges."""
+    core = _core(ends)
+    return len(core) < 9 or _planar_embedding(core) is not None
+
+
+def _core(ends: Collection[Edge]) -> list[Edge]:
+    """What is left after all series and parallel steps, which for most circuits is nothing."""
+    around: dict[int, set[int]] = {}
+    for tail, head in ends:
+        if tail != head:
+            around.setdefault(tail, set()).add(head)
+            around.setdefault(head, set()).add(tail)
+    waiting = list(around)
+    for node in waiting:
+        if node in around and len(around[node]) <= 2:
+            others = around.pop(node)
+            for other in others:
+                around[other].discard(node)
+                around[other] |= others - {other}
+            waiting += others
+    return [(node, other) for node, others in around.items() for other in others if node < other]
+
+
+def obstruction(ends: Sequence[Edge]) -> list[int]:
     """Edges that cannot be drawn without a crossing: a subdivided K5 or K3,3, unless that takes too long to isolate."""
     kept = [edges[0] for edges in _bundles(ends).values()]
     chunk, effort = len(kept), 0
@@ -51,9 +92,12 @@ def obstruction(size: int, ends: Sequence[Edge]) -> list[int]:
     return sorted(kept)
 
 
-def can_be_drawn(ends: Collection[Edge]) -> bool:
-    """Whether a graph is planar."""
-    return _planar_embedding(ends) is not None
+def most_that_fit(kept: list[T], more: list[T], fits: Callable[[list[T]], bool]) -> list[T]:
+    """`kept`, and each of `more` in turn that still fits, found by halving."""
+    if fits(kept + more):
+        return kept + more
+    half = len(more) // 2
+    return most_that_fit(most_that_fit(kept, more[:half], fits), more[half:], fits) if half else kept
 
 
 def _bundles(ends: Sequence[Edge]) -> dict[Edge, list[int]]:
@@ -65,17 +109,26 @@ def _bundles(ends: Sequence[Edge]) -> dict[Edge, list[int]]:
     return bundles
 
 
-def _neighbours_clockwise(size: int, pairs: Collection[Edge]) -> list[list[int]] | None:
+def _neighbours(size: int, pairs: list[Edge], ground: int | None) -> list[list[int]] | None:
+    """Each node's neighbours in their order around it. An extra node, joined to many, draws those onto one face."""
     neighbours: list[list[int]] = [[] for _ in range(size)]
     for one, other in pairs:
         neighbours[one].append(other)
         neighbours[other].append(one)
     if all(len(others) <= 2 for others in neighbours):
         return neighbours
+    spokes = [(node, size) for node in sorted(range(size), key=lambda node: node != ground) if neighbours[node]]
+    if len(spokes) <= FEW_NODES:
+        pairs = most_that_fit(pairs, spokes, can_be_drawn) if can_be_drawn(pairs) else pairs
+    elif not _core(pairs) and can_be_drawn(pairs + spokes):
+        pairs = pairs + spokes
     embedding = _planar_embedding(pairs)
     if embedding is None:
         return None
-    return [list(embedding.neighbors_cw_order(node)) if neighbours[node] else [] for node in range(size)]
+    return [
+        [other for other in embedding.neighbors_cw_order(node) if other != size] if others else []
+        for node, others in enumerate(neighbours)
+    ]
 
 
 def _planar_embedding(pairs: Collection[Edge]) -> Any:
@@ -86,14 +139,19 @@ def _planar_embedding(pairs: Collection[Edge]) -> Any:
     return networkx.check_planarity(graph)[1]
 
 
-def _widest_walks(size: int, ends: Sequence[Edge], walks: Sequence[Sequence[int]], ground: int | None) -> list[int]:
+def _widest_walks(
+    parts: Partition, ends: Sequence[Edge], walks: Sequence[Sequence[int]], ground: int | None
+) -> dict[int, int]:
     """The walk of each part that suits best as its rim: by the ground, long, and between the first and last edges."""
-    parts = Partition(size)
-    for tail, head in ends:
-        parts.join(tail, head)
     best: dict[int, tuple[tuple[bool, int, int], int]] = {}
     for index, walk in enumerate(walks):
         merit = (any(origin(ends, dart) == ground for dart in walk), len(walk), (max(walk) >> 1) - (min(walk) >> 1))
         part = parts.find(origin(ends, walk[0]))
         best[part] = max(best.get(part, (merit, index)), (merit, index))
-    return [index for _, index in best.values()]
+    return {part: index for part, (_, index) in best.items()}
+
+
+def _runs_backwards(ends: Sequence[Edge], rim: Sequence[int], ground: int | None) -> bool:
+    """Whether the rim, clockwise from the ground, starts with a later edge than it ends with."""
+    starts = [at for at, dart in enumerate(rim) if origin(ends, dart) == ground]
+    return len(starts) == 1 and rim[starts[0]] >> 1 > rim[starts[0] - 1] >> 1

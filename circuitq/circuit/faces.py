@@ -11,7 +11,7 @@ from circuitq.circuit.flux_faces import listing
 from circuitq.circuit.fluxes import flux_weights
 from circuitq.circuit.graph import Edge, Partition
 from circuitq.circuit.model import Circuit, Element, Kind
-from circuitq.circuit.plane import OUTSIDE, Plane, assemble, mirrored, rotations_of, sign, trace_walks
+from circuitq.circuit.plane import OUTSIDE, Plane, assemble, connected_parts, mirrored, rotations_of, sign, trace_walks
 from circuitq.errors import CircuitError, refusal
 
 
@@ -70,7 +70,7 @@ def require_faces(circuit: Circuit, wiring: Wiring, lacking: str, remedy: str) -
     """As `find_faces`, but refuse a circuit that is not planar, saying what it is `lacking`."""
     plane = find_faces(circuit, wiring)
     if plane is None:
-        culprits = [wiring.elements[edge] for edge in obstruction(wiring.size, wiring.ends)]
+        culprits = [wiring.elements[edge] for edge in obstruction(wiring.ends)]
         raise refusal(
             f"the circuit is not planar, so it has no {lacking}: "
             f"{listing([element.name for element in culprits], 60)} cannot be drawn without a crossing",
@@ -96,9 +96,7 @@ def without_wires(circuit: Circuit, wiring: Wiring, plane: Plane) -> Plane:
     whole = trace_walks([dart for dart in darts if dart >> 1 not in cut] for darts in rotations_of(plane.walks))
     whole = [walk for walk in whole if any(dart >> 1 in kept for dart in walk)]
     around = {faces.find(plane.left[plane.walks[rim][0]]): set[int]() for rim in plane.rims}
-    parts = Partition(wiring.size)
-    for tail, head in plane.ends:
-        parts.join(tail, head)
+    parts = connected_parts(wiring.size, plane.ends)
     for rim in plane.rims:
         dart = plane.walks[rim][0]
         around[faces.find(plane.left[dart])].add(parts.find(plane.ends[dart >> 1][0]))

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from random import Random
 
-from circuitq.circuit.graph import Edge, Partition
+from circuitq.circuit.graph import Edge
 from circuitq.circuit.model import Point
-from circuitq.circuit.plane import Plane, origin
+from circuitq.circuit.plane import Plane, connected_parts, origin
 from circuitq.circuit.rails import Rail, Spacing, lay_rails
 from circuitq.circuit.upward import brace, direct_upwards
 
@@ -47,9 +47,7 @@ def lay_out(plane: Plane, ground: int | None, spacing: Spacing, *, share_rails: 
 
 def _parts(plane: Plane) -> Iterator[list[Sequence[int]]]:
     """The walks of each connected part, its rim first."""
-    parts = Partition(1 + max(map(max, plane.ends), default=0))
-    for tail, head in plane.ends:
-        parts.join(tail, head)
+    parts = connected_parts(1 + max(map(max, plane.ends), default=0), plane.ends)
     found: dict[int, list[Sequence[int]]] = {parts.find(tail): [] for tail, _ in plane.ends}
     for index in sorted(range(len(plane.walks)), key=lambda index: index not in plane.rims):
         found[parts.find(origin(plane.ends, plane.walks[index][0]))].append(plane.walks[index])

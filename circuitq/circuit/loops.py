@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from circuitq.circuit.faces import find_faces, require_faces, wiring_of
+import contextlib
+
+from circuitq.circuit.drawing import drawn_plane
+from circuitq.circuit.embedding import can_be_drawn
+from circuitq.circuit.faces import require_faces, wiring_of
 from circuitq.circuit.model import Circuit, Kind
 from circuitq.circuit.network import Loop, Network
 from circuitq.circuit.plane import sign
+from circuitq.errors import CircuitError
 
 
 def is_planar(circuit: Circuit) -> bool:
     """Whether the circuit can be drawn without a crossing, be it by its own coordinates or not."""
-    return find_faces(circuit, wiring_of(circuit)) is not None
+    if circuit.positions:
+        with contextlib.suppress(CircuitError):
+            return bool(drawn_plane(circuit))
+    return can_be_drawn(wiring_of(circuit).ends)
 
 
 def planar_loops(circuit: Circuit, network: Network) -> tuple[Loop, ...]:

@@ -40,14 +40,14 @@ def what_fixes_the_sign(circuit: Circuit, part: Sequence[tuple[Element, bool]], 
     """
     electric: list[str] = []
     magnetic: list[str] = []
-    driven = not static
+    driven, lossy = not static, any(element.kind.value in "RZY" for element, _ in part)
     for element, is_closed in part:
         inductive = element.kind in (Kind.INDUCTOR, Kind.CURRENT)
         if element.flux and _constant(element.flux) != 0 and (is_closed or element.flux.shape != "dc"):
             magnetic.append(f"the flux on {element.name}")
         if element.signal and _constant(element.signal) != 0:
             (magnetic if inductive else electric).append(f"the source {element.name}")
-            driven |= element.signal.shape != "dc" or any(other.kind.value in "RZY" for other, _ in part)
+            driven |= element.signal.shape != "dc" or lossy
         if "energy" in element.settings and not is_even(element.settings["energy"], "phi" if inductive else "n"):
             (magnetic if inductive else electric).append(f"the energy of {element.name}, which may not be even")
     nodes = {node for element, _ in part for node in element.nodes}

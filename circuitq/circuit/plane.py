@@ -50,6 +50,11 @@ class Plane:
         return found
 
     @cached_property
+    def walk_of(self) -> dict[int, int]:
+        """The walk that each dart belongs to."""
+        return walk_numbers(self.walks)
+
+    @cached_property
     def blocks(self) -> list[int]:
         """The biconnected block of each edge."""
         return edge_blocks(self.ends)
@@ -72,6 +77,14 @@ def sign(dart: int) -> int:
 def origin(ends: Sequence[Edge], dart: int) -> int:
     """The node that a dart leaves."""
     return ends[dart >> 1][dart & 1]
+
+
+def connected_parts(size: int, ends: Iterable[Edge]) -> Partition:
+    """The nodes 0 … size − 1, joined by the edges."""
+    parts = Partition(size)
+    for tail, head in ends:
+        parts.join(tail, head)
+    return parts
 
 
 def trace_walks(rotations: Iterable[Sequence[int]]) -> list[list[int]]:

@@ -10,7 +10,9 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import permutations, product
+from typing import TypeVar
 
 from circuitq.circuit.drawing import element_ends
 from circuitq.circuit.flux_faces import FaceFinder, is_gap, is_static, listing
@@ -24,6 +26,7 @@ EFFORT = 200_000
 """The most drawings, times the elements in each, that are tried for one block."""
 
 Weights = dict[int, int]
+Label = TypeVar("Label")
 
 _ENVIRONMENTS = (Kind.RESISTOR, Kind.IMPEDANCE, Kind.ADMITTANCE)
 
@@ -37,6 +40,11 @@ class _Graph:
     whole: list[int]
     closed: dict[int, int]
     named: list[list[int]]
+
+    @cached_property
+    def parallel(self) -> dict[Edge, list[int]]:
+        """The elements between each pair of nodes, the lower first."""
+        return _grouped((edge, (min(pair), max(pair))) for edge, pair in enumerate(self.ends))
 
 
 def undrawn_weights(circuit: Circuit) -> tuple[dict[str, int], ...]:
@@ -76,8 +84,8 @@ def _graph(circuit: Circuit) -> _Graph:
     return _Graph(circuit, ends, edge_blocks(ends), closed, named)
 
 
-def _grouped(pairs: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
-    groups: dict[int, list[int]] = {}
+def _grouped(pairs: Iterable[tuple[int, Label]]) -> dict[Label, list[int]]:
+    groups: dict[Label, list[int]] = {}
     for item, label in pairs:
         groups.setdefault(label, []).append(item)
     return groups
@@ -177,13 +185,13 @@ def _check_signs(graph: _Graph, signed: list[int]) -> None:
     for coupling in circuit.couplings:
         parts.join(*(numbers[name] for name in coupling.elements))
     members = _grouped((edge, parts.find(edge)) for edge in range(len(graph.ends)))
+    driven = {parts.find(own[0]) for flux, own in zip(circuit.fluxes, graph.named, strict=True) if not is_static(flux)}
     for part, statements in _grouped((index, parts.find(graph.named[index][0])) for index in signed).items():
-        fluxes = [flux for flux, edges in zip(circuit.fluxes, graph.named, strict=True) if parts.find(edges[0]) == part]
         if len(statements) > 1:
             witness: str | None = f"the flux through {listing(circuit.fluxes[statements[1]].elements)}"
         else:
             elements = [(circuit.elements[edge], edge in graph.closed) for edge in members[part]]
-            witness = what_fixes_the_sign(circuit, elements, all(map(is_static, fluxes)))
+            witness = what_fixes_the_sign(circuit, elements, part not in driven)
         if witness:
             raise _undecided(circuit.fluxes[statements[0]], f"the sign of the flux, which matters beside {witness}")
 
@@ -195,7 +203,7 @@ def _with_parallels(graph: _Graph, weights: Weights, flux: LoopFlux) -> Weights:
     spread = dict(weights)
     for edge, weight in weights.items():
         pair = graph.ends[edge]
-        parallel = [other for other, ends in enumerate(graph.ends) if ends in (pair, pair[::-1])]
+        parallel = graph.parallel[min(pair), max(pair)]
         leader = next(other for other in parallel if other in graph.closed)
         for other in parallel:
             if other in graph.closed:

@@ -85,7 +85,8 @@ def direct_upwards(graph: Braced, bottom: int, random: Random | None = None) -> 
         darts = rotations[node]
         rises = [rank[origin(ends, dart ^ 1)] > rank[node] for dart in darts]
         if node == bottom:
-            start = next(at for at, dart in enumerate(darts) if origin(ends, dart ^ 1) == graph.top)
+            behind = (at for at, dart in enumerate(darts) if origin(ends, dart ^ 1) == graph.top)
+            start = min(behind, key=lambda at: rotations[bottom][at - 1])
         else:
             start = next(at for at, up in enumerate(rises) if up and not rises[at - 1])
         darts = darts[start:] + darts[:start]

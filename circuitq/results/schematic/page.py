@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Literal
 
 from circuitq.circuit.model import Element, Point
-from circuitq.results.schematic.space import Crowded, Shape, Space, between, clipped, heading, stepped
+from circuitq.results.schematic.space import Crowded, Shape, Space, between, clipped, heading, seen_along, stepped
 
 Ink = Literal["plain", "grey", "dual", "loop"]
 
@@ -116,7 +116,7 @@ class Page:
         for point, (dx, dy) in anchors:
             side = [(part > 0.3) - (part < -0.3) for part in (dx, dy)]
             centre = (point[0] + side[0] * reach[0], point[1] + side[1] * reach[1])
-            # Twice the room behind a label as before it keeps clear which symbol it belongs to.
+            # More room behind a label than before it keeps clear which symbol it belongs to.
             if self.space.is_free((centre[0] + 0.1 * side[0], centre[1]), (reach[0] + 0.12, reach[1] + 0.04)):
                 self.space.add(Shape(centre, centre, reach))
                 self.texts.append(Text(tuple(lines), centre, reach, ink, ("center", "left", "right")[side[0]]))
@@ -131,7 +131,7 @@ class Page:
             normals.reverse()
         anchors = (
             (stepped(symbol.centre, normal, SYMBOL_REACH + gap, slide), normal)
-            for gap in (0.06, 0.2, 0.35)
+            for gap in (0.1, 0.22, 0.35)
             for slide in (0.0, 0.3, -0.3)
             for normal in normals
         )
@@ -160,6 +160,21 @@ class Page:
                 return centre
         raise Crowded
 
+    def check_apart(self) -> None:
+        """No wire may cross another, or come near one of another net."""
+        for wire in (wire for wires in self.nets.values() for wire in wires):
+            length = math.dist(wire.start, wire.end)
+            for other in self.space.near(Shape(wire.start, wire.end, (0.2, 0.2))):
+                if other.net is None:
+                    continue
+                one, two = seen_along(wire, other)
+                crosses = min(one[1], two[1]) < -0.01 and max(one[1], two[1]) > 0.01
+                margin = 0.15 if other.net != wire.net else -0.01
+                if (margin > 0 or crosses) and clipped(
+                    one, two, (-margin, -max(margin, 0)), (length + margin, max(margin, 0))
+                ):
+                    raise Crowded
+
     def add_dots(self) -> None:
         """Put a dot wherever three or more lines of one net meet."""
         ends = {(point, net): ink for route, net, ink in self.wires for point in route}
@@ -186,15 +201,10 @@ def encloses(outline: Sequence[Point], point: Point) -> bool:
 
 def free_stretches(space: Space, line: Shape) -> list[tuple[float, float]]:
     """The distances along a line between which nothing else comes near it."""
-    along, length = heading(line.start, line.end), math.dist(line.start, line.end)
-
-    def local(point: Point) -> Point:
-        x, y = point[0] - line.start[0], point[1] - line.start[1]
-        return x * along[0] + y * along[1], y * along[0] - x * along[1]
-
+    length = math.dist(line.start, line.end)
     taken = [(length, length)]
     for shape in space.near(Shape(line.start, line.end, (SYMBOL_REACH, SYMBOL_REACH))):
-        one, other = local(shape.start), local(shape.end)
+        one, other = seen_along(line, shape)
         if shape is not line and (shares := clipped(one, other, (0, -SYMBOL_REACH), (length, SYMBOL_REACH))):
             first, last = sorted(between(one, other, share)[0] for share in shares)
             taken.append((first, last))

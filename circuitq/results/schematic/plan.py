@@ -6,10 +6,11 @@ from collections.abc import Mapping
 
 from circuitq.circuit.drawing import drawn_plane
 from circuitq.circuit.dual import face_fluxes
-from circuitq.circuit.faces import find_faces, require_faces, wiring_of
+from circuitq.circuit.faces import Wiring, find_faces, require_faces, wiring_of
+from circuitq.circuit.flux_faces import is_gap
 from circuitq.circuit.model import Circuit
 from circuitq.circuit.network import Network
-from circuitq.circuit.plane import OUTSIDE
+from circuitq.circuit.plane import OUTSIDE, Plane, connected_parts
 from circuitq.errors import CircuitError, refusal, warn
 from circuitq.netlist.expressions import Expression
 from circuitq.netlist.numbers import Quantity
@@ -42,14 +43,9 @@ def plan_page(
         lacking, option = ("loop charges", "--loops") if loops else ("dual", "--dual")
         require_faces(circuit, wiring, lacking, f"Draw it without {option}.")
     plane, captions = find_faces(circuit, wiring), Captions(known)
-    fluxes: dict[int, list[tuple[int, str]]] = {}
-    if plane:
-        sides = list(zip(plane.left[::2], plane.left[1::2], strict=True))
-        for signal, face, side, _ in face_fluxes(circuit, network, wiring, sides):
-            if face != OUTSIDE:
-                fluxes.setdefault(face, []).append((side, short(captions.signal(signal))))
-        if loops:
-            wiring, plane = with_capacitances(wiring, plane)
+    fluxes = _flux_marks(circuit, network, wiring, plane, captions) if plane else {}
+    if plane and loops:
+        wiring, plane = with_capacitances(wiring, plane)
     subject = Subject(circuit, wiring, plane, captions, loops, dual, nodes, grey, fluxes)
     if circuit.positions and own_places:
         fault = _fault(circuit) if plane else ""
@@ -63,6 +59,24 @@ def plan_page(
     if page is None:
         raise refusal("the circuit is too tangled to lay out", "Give its nodes places with .node NAME (x,y).", place)
     return page
+
+
+def _flux_marks(
+    circuit: Circuit, network: Network, wiring: Wiring, plane: Plane, captions: Captions
+) -> dict[int, list[tuple[int, str]]]:
+    """The (sign, text) of the fluxes through each face.
+
+    A `flux=` lies on both sides of its element. If it is static, a side that capacitors open to the outside is
+    left unmarked, since it has no effect there.
+    """
+    sides = list(zip(plane.left[::2], plane.left[1::2], strict=True))
+    regions = connected_parts(len(plane.borders), (p for p, e in zip(sides, wiring.elements, strict=True) if is_gap(e)))
+    stated = {flux.place for flux in circuit.fluxes}
+    marks: dict[int, list[tuple[int, str]]] = {}
+    for signal, face, side, place in face_fluxes(circuit, network, wiring, sides):
+        if face != OUTSIDE and (regions.find(face) != OUTSIDE or signal.shape != "dc" or place in stated):
+            marks.setdefault(face, []).append((side, short(captions.signal(signal))))
+    return marks
 
 
 def _fault(circuit: Circuit) -> str:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import schemdraw
 from schemdraw import elements
 from schemdraw.segments import Segment, SegmentCircle, SegmentPoly
 
-from circuitq.circuit.model import Kind
+from circuitq.circuit.model import Kind, Point
 from circuitq.results.figures import new_figure
 from circuitq.results.schematic.page import FONT, FONT_SIZE, LINE_HEIGHT, POINTS_PER_UNIT, Mark, Page, Symbol, Text
 
@@ -42,7 +44,7 @@ SYMBOLS = {
     Kind.VOLTAGE: elements.SourceV,
     Kind.CURRENT: elements.SourceI,
 }
-_BOXES = {Kind.JOSEPHSON: 0.25, Kind.PHASE_SLIP: 0.3}
+_BOXES = {Kind.JOSEPHSON: (0.25, 0.25), Kind.PHASE_SLIP: (0.46, 0.3)}
 
 
 def render(page: Page) -> Figure:
@@ -58,6 +60,8 @@ def render(page: Page) -> Figure:
     for mark in page.marks:
         drawing.add(_mark(mark))
     drawing.draw(show=False, canvas=axes)
+    for artist in (*axes.lines, *axes.patches):
+        artist.set_snap(False)
     for text in page.texts:
         _write(axes, text)
     axes.set(xlim=(left - MARGIN, right + MARGIN), ylim=(bottom - MARGIN, top + MARGIN))
@@ -69,9 +73,26 @@ def _wires(page: Page) -> Any:
     """All wires as one element. Grey ones come first, so that a stretch shared with a black one is black."""
     wires = elements.Element().at((0, 0)).theta(0)
     for ink in ("grey", "plain", "dual"):
-        if path := [point for route, _, own in page.wires if own == ink for point in (*route, _GAP)]:
+        lines = _merged(line for route, _, own in page.wires if own == ink for line in pairwise(route))
+        if path := [point for line in lines for point in (*line, _GAP)]:
             wires.segments.append(Segment(path[:-1], color=COLOURS[ink]))
     return wires
+
+
+def _merged(lines: Iterable[tuple[Point, Point]]) -> list[list[Point]]:
+    """The lines with level or upright overlaps drawn once, since a line drawn twice looks bolder."""
+
+    def track(line: list[Point]) -> tuple[int, float]:
+        axis = next((axis for axis in (0, 1) if line[0][axis] == line[1][axis]), 2)
+        return axis, line[0][axis % 2]
+
+    merged: list[list[Point]] = []
+    for line in sorted(map(sorted, lines), key=lambda line: (track(line), line)):
+        if merged and track(line) == track(merged[-1]) and track(line)[0] < 2 and line[0] <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], line[1])
+        elif line not in merged[-1:]:
+            merged.append(line)
+    return merged
 
 
 def _symbol(symbol: Symbol) -> Any:
@@ -81,12 +102,12 @@ def _symbol(symbol: Symbol) -> Any:
     if element.kind in (Kind.VOLTAGE, Kind.CURRENT):
         drawn.segments[:2] = [Segment([(0.1, 0), (0.1, 0), _GAP, (0.9, 0), (0.9, 0)]), SegmentCircle((0.5, 0), 0.4)]
     if element.kind in _BOXES and element.settings.keys() & {"C", "EC", "L", "EL"}:
-        half = _BOXES[element.kind]
-        corners = [(-half, -half), (half, -half), (half, half), (-half, half)]
+        x, y = _BOXES[element.kind]
+        corners = [(-x, -y), (x, -y), (x, y), (-x, y)]
         drawn.segments.append(SegmentPoly(corners, color=COLOURS[symbol.box_ink]))
     if "energy" in element.settings:
-        middle = 0.5 if element.kind is Kind.INDUCTOR else 0.09
-        stroke = [(middle - 0.5, -0.36), (middle - 0.3, -0.36), (middle + 0.35, 0.36)]
+        middle, half = (0.5, 0.5) if element.kind is Kind.INDUCTOR else (0.09, 0.3)
+        stroke = [(middle - half - 0.15, -0.38), (middle - half, -0.38), (middle + half, 0.38)]
         drawn.segments.append(Segment(stroke, lw=0.7 * LINE_WIDTH))
     # schemdraw has a source's plus at its end, and SPICE at its first node. Coils all bulge the same way.
     if element.kind is Kind.VOLTAGE or (element.kind is Kind.INDUCTOR and ends[0] > ends[1]):

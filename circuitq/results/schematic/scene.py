@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 from circuitq.circuit.faces import Wiring
@@ -23,11 +24,14 @@ from circuitq.results.schematic.page import (
     text_reach,
 )
 from circuitq.results.schematic.router import lead_wire
-from circuitq.results.schematic.sketch import Sketch, fanned_out
-from circuitq.results.schematic.space import Crowded, Shape, Space, between, clipped, heading, stepped
+from circuitq.results.schematic.sketch import Sketch, fanned_out, outline
+from circuitq.results.schematic.space import Crowded, Shape, Space, between, heading, stepped
 
 ROOM = SYMBOL_LENGTH + 0.5
 """The free length of line that a symbol needs."""
+
+FACTORS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5, 8.0)
+"""The steps by which a sketch is stretched."""
 
 RING = 0.42
 """The radius of a loop charge's arrow."""
@@ -53,42 +57,45 @@ class Subject:
 
 def compose(subject: Subject, sketch: Sketch) -> Page | None:
     """The page of the smallest stretch that has room for everything, or None if no stretch has."""
-    for wide, tall in _stretches(len(sketch.routes), sketch.is_own):
-        larger = sketch.stretched(wide, tall)
-        if sketch.is_own:
-            pitch = 2.0 * max(1.0, wide / 1.25)
-            larger = fanned_out(larger, subject.wiring.elements, pitch, DUAL_ROOM if subject.dual else ROOM + 0.3)
-        try:
+    for larger in _stretches(subject, sketch):
+        with contextlib.suppress(Crowded):
             return _page(subject, larger)
-        except Crowded:
-            continue
     return None
 
 
-def _stretches(size: int, is_own: bool) -> list[Point]:
-    """Factors for x and y, by rising area. A large circuit gets coarser steps."""
-    factors = [1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5] if size < 100 else [1.0, 1.5, 2.0, 3.0, 4.0, 6.5]
-    pairs = [(wide, tall) for wide, tall in product(factors, factors) if 0.6 < wide / tall < (2.1 if is_own else 3.1)]
-    return sorted(pairs, key=lambda pair: (pair[0] * pair[1], pair[1])) + (
-        [] if is_own else [(10.0, 10.0), (20.0, 20.0)]
-    )
+def _stretches(subject: Subject, sketch: Sketch) -> Iterator[Sketch]:
+    """The sketch at rising sizes, with elements on one line ever further apart. A large one gets coarser steps."""
+    factors = FACTORS if len(sketch.routes) < 60 else FACTORS[::2]
+    pairs = [pair for pair in product(factors, factors) if 0.6 < pair[0] / pair[1] < (2.1 if sketch.is_own else 3.1)]
+    pairs.sort(key=lambda pair: (pair[0] * pair[1], pair[1]))
+    if not sketch.is_own:
+        yield from (sketch.stretched(*pair) for pair in (*pairs, (12.0, 12.0)))
+        return
+    for wide, tall in pairs:
+        larger = sketch.stretched(wide, tall)
+        for pitch in (2.0, 2.75, 3.5, 5.0):
+            fanned = fanned_out(larger, subject.wiring.elements, pitch, 0.3 + (DUAL_ROOM if subject.dual else ROOM))
+            yield fanned
+            if fanned == larger or pitch > 2 * wide:
+                break
 
 
 def _page(subject: Subject, sketch: Sketch) -> Page:
     page = Page()
     symbols = _add_elements(page, subject, sketch)
     if subject.plane:
-        _check_apart(page)
+        page.check_apart()
     _add_crossers(page, subject, sketch, symbols)
-    outlines = _outlines(subject, sketch) if subject.loops or subject.fluxes else {}
     marked = _add_ground(page, subject, sketch)
     duals = overlay_dual(page, subject.wiring, subject.plane, symbols) if subject.dual and subject.plane else []
     _add_labels(page, subject, symbols)
     for symbol in duals:
         page.label(symbol, [short(symbol.element.name)], "dual")
     _label_nodes(page, subject, sketch, marked)
-    for face, outline in outlines.items():
-        _mark_face(page, outline, f"Q{face}" if subject.loops else "", subject.fluxes.get(face, ()))
+    if plane := subject.plane:
+        for face in range(1, len(plane.borders)) if subject.loops else subject.fluxes:
+            charge = f"Q{face}" if subject.loops else ""
+            _mark_face(page, outline(sketch, plane, face), charge, subject.fluxes.get(face, ()))
     page.add_dots()
     return page
 
@@ -113,25 +120,10 @@ def _add_elements(page: Page, subject: Subject, sketch: Sketch) -> dict[int, Sym
         space.add(shape)
     symbols = {}
     for edge, route in sketch.routes.items():
-        spots = [
-            (
-                line.start[0] == line.end[0] and not sketch.is_own,
-                -abs(2 * at + 2 - len(route)),
-                far - near,
-                at,
-                near,
-                far,
-            )
-            for at, line in enumerate(lines[edge])
-            for near, far in free_stretches(space, line)
-            if far - near >= (DUAL_ROOM if subject.dual else ROOM) - 1e-6
-        ]
-        if not spots:
-            raise Crowded
-        *_, at, near, far = max(spots)
+        at, middle = _spot(space, lines[edge], DUAL_ROOM if subject.dual else ROOM, sketch.is_own)
         along = heading(route[at], route[at + 1])
         shift = DUAL_SHIFT / 2 * subject.dual * (1 if (along[1], -along[0]) > (0, 0) else -1)
-        symbol = symbols[edge] = _symbol(subject, edge, stepped(route[at], along, (near + far) / 2 + shift), along)
+        symbol = symbols[edge] = _symbol(subject, edge, stepped(route[at], along, middle + shift), along)
         page.add_symbol(symbol)
         tail, head = subject.wiring.ends[edge]
         page.add_wire([*route[: at + 1], symbol.start], tail, symbol.ink)
@@ -139,19 +131,25 @@ def _add_elements(page: Page, subject: Subject, sketch: Sketch) -> dict[int, Sym
     return symbols
 
 
-def _check_apart(page: Page) -> None:
-    """No wire may touch one of another net."""
-    for net, wires in page.nets.items():
-        for wire in wires:
-            along, length = heading(wire.start, wire.end), math.dist(wire.start, wire.end)
-            for other in page.space.near(replace(wire, reach=(0.2, 0.2))):
-                if other.net not in (net, None):
-                    one, two = (
-                        stepped((0, 0), (along[0], -along[1]), x - wire.start[0], y - wire.start[1])
-                        for x, y in (other.start, other.end)
-                    )
-                    if clipped(one, two, (-0.15, -0.15), (length + 0.15, 0.15)):
-                        raise Crowded
+def _spot(space: Space, lines: Sequence[Shape], room: float, is_own: bool) -> tuple[int, float]:
+    """The line of a route for its symbol, a level or upright one if there is any, and the distance along it."""
+    lengths = [math.dist(line.start, line.end) for line in lines]
+    square = [
+        at
+        for at, line in enumerate(lines)
+        if 0 in heading(line.start, line.end) and (not is_own or lengths[at] > 0.1 * max(lengths))
+    ]
+    spots = []
+    for at in square or range(len(lines)):
+        upright, off_middle = lines[at].start[0] == lines[at].end[0], abs(2 * at + 1 - len(lines))
+        spots += [
+            ((-off_middle * is_own, upright, far - near), at, (near + far) / 2)
+            for near, far in free_stretches(space, lines[at])
+            if far - near >= room - 1e-6
+        ]
+    if not spots:
+        raise Crowded
+    return max(spots)[1:]
 
 
 def _add_crossers(page: Page, subject: Subject, sketch: Sketch, symbols: dict[int, Symbol]) -> None:
@@ -215,7 +213,8 @@ def _label_nodes(page: Page, subject: Subject, sketch: Sketch, has_ground_sign: 
     numbers = subject.wiring.numbers
     charges: dict[int, list[str]] = {}
     for charge in subject.circuit.charges:
-        charges.setdefault(numbers[charge.node], []).append(f"ng = {subject.captions.signal(charge.signal)}")
+        value = subject.captions.signal(charge.signal)
+        charges.setdefault(numbers[charge.node], []).append(value if value.startswith("ng") else f"ng = {value}")
     for name, place in sketch.places.items():
         named = (subject.nodes and name != subject.circuit.ground) or (
             numbers[name] == subject.wiring.ground and not has_ground_sign
@@ -225,60 +224,13 @@ def _label_nodes(page: Page, subject: Subject, sketch: Sketch, has_ground_sign: 
             page.label_point(place, [short(line) for line in lines])
 
 
-def _outlines(subject: Subject, sketch: Sketch) -> dict[int, list[Point]]:
-    """The closed line around each inner face."""
-    if subject.plane is None:
-        return {}
-    outlines: dict[int, list[Point]] = {}
-    for face, darts in enumerate(subject.plane.borders[1:], 1):
-        routes = [sketch.routes[dart >> 1][:: -1 if dart & 1 else 1] for dart in darts]
-        outlines[face] = _joined(routes, sketch, subject.plane, darts)
-    return outlines
-
-
-def _joined(routes: list[list[Point]], sketch: Sketch, plane: Plane, darts: Sequence[int]) -> list[Point]:
-    """The routes around a face as one closed line, through the netlist's wires. Each walk is tied to the first."""
-    outline: list[Point] = []
-    opening = 0
-    for at, (dart, route) in enumerate(zip(darts, routes, strict=True)):
-        closes = at + 1 == len(darts) or _ends_walk(plane, dart, darts[at + 1])
-        outline += route + _along_wires(sketch, route[-1], routes[opening if closes else at + 1][0])
-        if closes:
-            outline.append(outline[0])
-            opening = at + 1
-    return outline
-
-
-def _ends_walk(plane: Plane, dart: int, following: int) -> bool:
-    return plane.ends[dart >> 1][1 - (dart & 1)] != plane.ends[following >> 1][following & 1]
-
-
-def _along_wires(sketch: Sketch, start: Point, end: Point) -> list[Point]:
-    """A way from one place of a node to another."""
-    ways = {start: [start]}
-    queue = [start]
-    for here in queue if start != end else ():
-        for route in _both_ways(sketch):
-            if route[0] == here and route[-1] not in ways:
-                ways[route[-1]] = ways[here] + route
-                queue.append(route[-1])
-    return ways.get(end, [end])
-
-
-def _both_ways(sketch: Sketch) -> Iterator[list[Point]]:
-    for _, route in sketch.wires:
-        yield from (route, route[::-1])
-
-
-def _mark_face(page: Page, outline: Sequence[Point], charge: str, fluxes: Sequence[tuple[int, str]]) -> None:
+def _mark_face(page: Page, around: Sequence[Point], charge: str, fluxes: Sequence[tuple[int, str]]) -> None:
     """Stack a face's loop charge and its fluxes in a free spot inside it."""
-    if not charge and not fluxes:
-        return
     ring = max(RING, text_reach((charge,))[0] + 0.14) if charge else 0.0
     reaches = [text_reach((text,)) for _, text in fluxes]
     height = 2 * ring + 0.15 * bool(charge and fluxes) + sum(2 * reach[1] for reach in reaches)
     reach = (max([ring, *(reach[0] + 0.22 for reach in reaches)]), height / 2)
-    x, y = page.room_inside(outline, (reach[0] + 0.15, reach[1] + 0.15))
+    x, y = page.room_inside(around, (reach[0] + 0.15, reach[1] + 0.15))
     page.space.add(Shape((x, y), (x, y), reach))
     if charge:
         centre = (x, y + height / 2 - ring)

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from circuitq.circuit.embedding import can_be_drawn, found_plane
+from circuitq.circuit.embedding import can_be_drawn, found_plane, most_that_fit
 from circuitq.circuit.faces import Wiring
 from circuitq.circuit.graph import Edge, Partition
 from circuitq.circuit.layout import lay_out, straightened
 from circuitq.circuit.model import Circuit, Element, Kind, Point
-from circuitq.circuit.plane import Plane
+from circuitq.circuit.plane import Plane, sign
 from circuitq.circuit.rails import Spacing
 from circuitq.results.schematic.space import between, heading, stepped
 
@@ -67,7 +67,7 @@ def with_capacitances(wiring: Wiring, plane: Plane) -> tuple[Wiring, Plane]:
 def own_sketch(circuit: Circuit, wiring: Wiring) -> Sketch | None:
     """The netlist's coordinates, scaled so that the shortest element has about the room it needs at least.
 
-    None if an element has no line to stand on.
+    None if an element has no line to stand on, or is a speck beside the whole.
     """
 
     def route(element: Element) -> list[Point]:
@@ -81,12 +81,11 @@ def own_sketch(circuit: Circuit, wiring: Wiring) -> Sketch | None:
     shortest = min((max(math.dist(*line) for line in pairwise(points)) for points in routes.values()), default=1.0)
     places = {name: circuit.positions[name] for name in wiring.numbers}
     sketch = Sketch(places, routes, wires, True).stretched(2.0 / shortest, 2.0 / shortest)
-    far = (
-        max(math.dist(point, routes.get(0, [point])[0]) for points in routes.values() for point in points)
-        if routes
-        else 0
-    )
-    return sketch if far < 100 * shortest * len(circuit.elements) ** 0.5 else None
+    lines = [
+        line for route in (*sketch.routes.values(), *(wire for _, wire in sketch.wires)) for line in pairwise(route)
+    ]
+    size = max(max(abs(a - b) for a, b in zip(point, lines[0][0], strict=True)) for line in lines for point in line)
+    return sketch if size < 50 + 10 * len(lines) else None
 
 
 def fanned_out(sketch: Sketch, elements: Sequence[Element], pitch: float, length: float) -> Sketch:
@@ -132,18 +131,33 @@ def laid_out_sketch(wiring: Wiring, plane: Plane | None) -> Sketch:
     return Sketch(places, {edge: layout.routes[at] for at, edge in enumerate(edges)}, [], False)
 
 
+def outline(sketch: Sketch, plane: Plane, face: int) -> list[Point]:
+    """The routes and wires around a face as one closed line. Parts inside the face are tied to its start."""
+    line: list[Point] = []
+    walks = groupby(plane.borders[face], key=plane.walk_of.__getitem__)
+    for _, darts in walks:
+        routes = [sketch.routes[dart >> 1][:: sign(dart)] for dart in darts]
+        for route, following in pairwise([*routes, routes[0]]):
+            line += route + _along_wires(sketch, route[-1], following[0])
+        line.append(line[0])
+    return line
+
+
+def _along_wires(sketch: Sketch, start: Point, end: Point) -> list[Point]:
+    """A way from one place of a node to another."""
+    ways = {start: [start]}
+    queue = [start]
+    for here in queue if start != end else ():
+        for route in (wire[::way] for _, wire in sketch.wires for way in (1, -1)):
+            if route[0] == here and route[-1] not in ways:
+                ways[route[-1]] = ways[here] + route
+                queue.append(route[-1])
+    return ways.get(end, [end])
+
+
 def _flat_part(size: int, ends: Sequence[Edge]) -> list[int]:
     """A spanning forest, and then every edge, in the order written, that leaves the graph planar."""
     parts = Partition(size)
     in_forest = [parts.join(*pair) for pair in ends]
-
-    def extended(kept: list[int], more: list[int]) -> list[int]:
-        if can_be_drawn([ends[edge] for edge in kept + more]):
-            return kept + more
-        half = len(more) // 2
-        return extended(extended(kept, more[:half]), more[half:]) if half else kept
-
-    edges = range(len(ends))
-    return sorted(
-        extended([edge for edge in edges if in_forest[edge]], [edge for edge in edges if not in_forest[edge]])
-    )
+    forest, rest = ([edge for edge, own in enumerate(in_forest) if own == wanted] for wanted in (True, False))
+    return sorted(most_that_fit(forest, rest, lambda edges: can_be_drawn([ends[edge] for edge in edges])))

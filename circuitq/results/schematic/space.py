@@ -43,6 +43,12 @@ def stepped(point: Point, direction: Point, forward: float, left: float = 0.0) -
     return round(x + forward * dx - left * dy, 9), round(y + forward * dy + left * dx, 9)
 
 
+def seen_along(line: Shape, other: Shape) -> list[Point]:
+    """The ends of another line, as distances along this one and to its left."""
+    dx, dy = heading(line.start, line.end)
+    return [stepped((0, 0), (dx, -dy), x - line.start[0], y - line.start[1]) for x, y in (other.start, other.end)]
+
+
 def clipped(start: Point, end: Point, low: Point, high: Point) -> tuple[float, float] | None:
     """The shares of a line between which it lies in a box, or None if it misses the box."""
     first, last = 0.0, 1.0
