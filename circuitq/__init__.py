@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from circuitq.api.check import check as check
     from circuitq.api.design import Design as Design
     from circuitq.api.design import load as load
     from circuitq.api.design import loads as loads
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from circuitq.api.dual import dual as dual
     from circuitq.api.importing import import_netlist as import_netlist
     from circuitq.api.sweep import sweep as sweep
+    from circuitq.api.symbolic import Symbolic as Symbolic
+    from circuitq.api.symbolic import hamiltonian as hamiltonian
+    from circuitq.api.symbolic import lagrangian as lagrangian
     from circuitq.errors import CircuitError as CircuitError
     from circuitq.errors import CircuitWarning as CircuitWarning
 
@@ -27,6 +31,10 @@ _EXPORTS = {
     "Schematic": "api.draw",
     "draw": "api.draw",
     "dual": "api.dual",
+    "check": "api.check",
+    "Symbolic": "api.symbolic",
+    "hamiltonian": "api.symbolic",
+    "lagrangian": "api.symbolic",
     "load": "api.design",
     "loads": "api.design",
     "sweep": "api.sweep",
