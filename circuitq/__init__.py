@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from circuitq.api.draw import draw as draw
     from circuitq.api.dual import dual as dual
     from circuitq.api.importing import import_netlist as import_netlist
+    from circuitq.api.spectrum import Spectrum as Spectrum
+    from circuitq.api.spectrum import spectrum as spectrum
     from circuitq.api.sweep import sweep as sweep
     from circuitq.api.symbolic import Symbolic as Symbolic
     from circuitq.api.symbolic import hamiltonian as hamiltonian
@@ -37,6 +39,8 @@ _EXPORTS = {
     "lagrangian": "api.symbolic",
     "load": "api.design",
     "loads": "api.design",
+    "Spectrum": "api.spectrum",
+    "spectrum": "api.spectrum",
     "sweep": "api.sweep",
 }
 

@@ -55,6 +55,7 @@ class Reduction:
     `directions[side][j]` says how far variable j moves each branch. The first `len(modes)` variables are the modes,
     and the rest are conserved and zero. `constraints[side]` are directions without a partner, along which the energy
     is at its minimum. `slopes[side]` weigh the sources along directions in which nothing holds the circuit back.
+    `surplus` lists the variables that count whole quanta of flux and of charge, which no energy depends on.
     """
 
     formulation: Formulation
@@ -62,6 +63,7 @@ class Reduction:
     directions: tuple[tuple[Vector, ...], ...]
     constraints: tuple[tuple[Vector, ...], ...]
     slopes: tuple[tuple[Vector, ...], ...]
+    surplus: tuple[int, ...]
 
 
 def reduce(formulation: Formulation) -> Reduction:
@@ -103,6 +105,7 @@ def reduce(formulation: Formulation) -> Reduction:
         tuple(columns(side, order) for side in SIDES),
         tuple(columns(side, sorted(held[side])) for side in SIDES),
         tuple(slopes),
+        tuple(index for index, pair in enumerate(order) if sizes.get(pair) == 1),
     )
 
 

@@ -1,0 +1,111 @@
+"""The circuit as a network of impedances: roughly at its own frequencies, and exactly at zero frequency."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from circuitq.circuit.graph import Partition
+from circuitq.circuit.laws import Cosines, Environment, Formula, Linear, Values, Waveform
+from circuitq.circuit.network import CAPACITIVE, Network, Role
+from circuitq.constants import GHZ, HBAR
+from circuitq.mechanics.energy import Array
+from circuitq.mechanics.hamiltonian import CELL, UNITS, wavenumber
+
+
+def admittances(network: Network, values: Values) -> Array:
+    """The size of each branch's admittance at a typical frequency. Taking sizes smooths the resonances away."""
+    stores = np.array([_store(network, values, index) for index in range(len(network.branches))])
+    capacitive = np.array([branch.role in CAPACITIVE for branch in network.branches])
+    groups = [stores[(stores > 0) & (capacitive == side)] for side in (False, True)]
+    rate = GHZ / HBAR
+    if all(group.size for group in groups):
+        rate = float(np.exp(-0.5 * sum(np.median(np.log(group)) for group in groups)))
+    sizes = np.zeros(len(stores))
+    for index, law in enumerate(values.laws):
+        if isinstance(law, Environment):
+            sizes[index] = 1 / np.clip(abs(_impedance(law, 1j * rate)), 1e-12, 1e24)
+        elif stores[index]:
+            sizes[index] = rate * stores[index] if capacitive[index] else 1 / (rate * stores[index])
+        elif capacitive[index]:
+            sizes[index] = 1e40  # a voltage source
+    return sizes
+
+
+def seen_impedance(network: Network, sizes: Array, index: int) -> float:
+    """The impedance across one branch from all the others, by star-mesh steps, which never subtract."""
+    ends = (network.branches[index].tail, network.branches[index].head)
+    if ends[0] == ends[1]:
+        return 1e-40
+    links: list[dict[int, float]] = [{} for _ in network.nodes]
+
+    def join(first: int, second: int, size: float) -> None:
+        if size and first != second:
+            links[first][second] = links[second][first] = links[first].get(second, 0.0) + size
+
+    for other, branch in enumerate(network.branches):
+        join(branch.tail, branch.head, 0.0 if other == index else float(sizes[other]))
+    for node in sorted(set(range(len(links))) - set(ends), key=lambda node: len(links[node])):
+        star, total = list(links[node].items()), sum(links[node].values())
+        for count, (first, size) in enumerate(star):
+            del links[first][node]
+            for second, other_size in star[:count]:
+                join(first, second, size * other_size / total)
+    return 1 / links[ends[0]].get(ends[1], 1e-40)
+
+
+def steady_state(network: Network, values: Values) -> tuple[Array, Array]:
+    """The steady voltage and current of each environment, with inductive branches shorted and capacitive ones open."""
+    count = len(network.branches)
+    drives = np.array([law.static if isinstance(law, Waveform) else 0.0 for law in values.laws])
+    if not drives.any():
+        return np.zeros(count), np.zeros(count)
+    merged = Partition(len(network.nodes))
+    for branch in network.branches:
+        if branch.role in (Role.INDUCTOR, Role.FLUX_LAW):
+            merged.join(branch.tail, branch.head)
+    incidence = np.zeros((len(network.nodes), count))
+    for index, branch in enumerate(network.branches):
+        incidence[merged.find(branch.tail), index] += 1
+        incidence[merged.find(branch.head), index] -= 1
+    ohms = {b: abs(_impedance(law, 1e-12)) for b, law in enumerate(values.laws) if isinstance(law, Environment)}
+    ohms = {b: value for b, value in ohms.items() if value < 1e16}
+    scale = float(np.median([value for value in ohms.values() if value > 1e-9] or [1.0]))
+    ohms |= {b: 0.0 for b, branch in enumerate(network.branches) if branch.role is Role.VOLTAGE}
+
+    # Modified nodal analysis: the unknowns are the potentials, and `scale` times the current of each branch in `ohms`.
+    through = list(ohms)
+    forced = np.array([branch.role is Role.CURRENT for branch in network.branches])
+    weights = np.array([scale / max(scale, value) for value in ohms.values()])
+    laws = weights[:, None] * np.hstack([incidence[:, through].T, -np.diag(list(ohms.values())) / scale])
+    matrix = np.vstack([np.hstack([np.zeros((len(incidence),) * 2), incidence[:, through]]), laws])
+    known = np.concatenate([-scale * incidence @ (drives * forced), drives[through]])
+    solution = np.linalg.lstsq(matrix, known)[0]
+    currents = np.zeros(count)
+    currents[through] = solution[len(incidence) :]
+    voltages = solution[: len(incidence)] @ incidence
+    floor = 1e-13 * np.abs(solution).max()
+    return voltages * (np.abs(voltages) > floor), currents * (np.abs(currents) > floor) / scale
+
+
+def _impedance(law: Environment, s: complex) -> complex:
+    with np.errstate(all="ignore"):
+        return complex(np.nan_to_num(law.impedance(np.complex128(s)), nan=1e300))
+
+
+def _store(network: Network, values: Values, index: int) -> float:
+    """A branch's inductance or capacitance; for a nonlinear one, that of its stiffest small oscillation."""
+    branch, law = network.branches[index], values.laws[index]
+    side = int(branch.role in CAPACITIVE)
+    if isinstance(law, Linear):
+        return law.value
+    if isinstance(law, Cosines):
+        assert branch.period is not None
+        curvature = sum(abs(energy) * (order * wavenumber(side, branch.period)) ** 2 for order, energy in law.harmonics)
+    elif isinstance(law, Formula):
+        points = np.linspace(-0.25, 0.25, 9) * CELL[side]
+        with np.errstate(all="ignore"):
+            bends = np.diff(law.energy(points) + 0 * points, 2) / (points[1] - points[0]) ** 2
+        curvature = float(np.nan_to_num(np.abs(bends), posinf=0.0).max())
+    else:
+        return 0.0
+    return UNITS[side] ** 2 / (GHZ * max(curvature, 1e-6))

@@ -1,0 +1,79 @@
+"""The grids of many modes: wide enough for every well, and real where a symmetry allows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from circuitq.mechanics.energy import Array, Energy
+from circuitq.mechanics.hamiltonian import CELL, Hamiltonian
+from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
+from circuitq.quantum.axis import Axis, make_axis
+from circuitq.quantum.harmonic import hermite_functions
+from circuitq.quantum.landscape import Well, bottom
+from circuitq.quantum.sampling import edge_height, grid_errors
+
+
+def first_axes(
+    hamiltonian: Hamiltonian, wells: Sequence[Well], window: float, earlier: Sequence[Axis] = ()
+) -> list[Axis]:
+    """Grids that hold the wells and their states up to `window`, or that reach as far as the `earlier` ones did."""
+    centres, reaches = [], []
+    for side, energy in enumerate(hamiltonian.energies):
+        places = np.array([well.places[side] for well in wells])
+        centre = bottom(energy)
+        for curve in energy.curves:
+            centre = np.where(curve.vector != 0, (places.min(axis=0) + places.max(axis=0)) / 2, centre)
+        rungs = np.minimum(window / (np.array([well.quanta for well in wells]) + 1e-300), 12)
+        tails = np.array([well.spread(side) for well in wells]) * (3.0 if earlier else 5.5 + np.sqrt(3 * rungs))
+        reach = (np.abs(places - centre) + tails).max(axis=0)
+        reach += CELL[side] * np.array([mode.is_lattice(side) for mode in hamiltonian.modes])
+        if earlier:
+            reach = np.maximum(reach, [axis.reaches[side] for axis in earlier])
+        centres.append(centre)
+        reaches.append(reach)
+    diagonal = FLUX
+    if not _is_even(hamiltonian, CHARGE, centres[CHARGE]) and _is_even(hamiltonian, FLUX, centres[FLUX]):
+        diagonal = CHARGE
+    if earlier:
+        diagonal = earlier[0].diagonal
+    return [
+        make_axis(mode, [float(c[m]) for c in centres], [float(r[m]) for r in reaches], diagonal)
+        for m, mode in enumerate(hamiltonian.modes)
+    ]
+
+
+def _is_even(hamiltonian: Hamiltonian, side: int, centre: Array) -> bool:
+    """Whether reversing this side is a symmetry, which makes the Hamiltonian real in the other side's basis."""
+    energy = hamiltonian.energies[side].substituted(np.eye(len(centre)), centre)
+    halves = (2 * centre / CELL[side])[[mode.is_lattice(side) for mode in hamiltonian.modes]]
+    real = all(np.abs(wave.amplitudes.imag).sum() <= 1e-13 * np.abs(wave.amplitudes).sum() for wave in energy.waves)
+    return real and not energy.curves and np.allclose(halves, np.round(halves), rtol=0, atol=1e-13)
+
+
+def packet(axis: Axis, well: Well, mode: int, count: int = 1) -> Array:
+    """The first oscillator states (columns) in a well, on one mode's grid."""
+    side = axis.diagonal
+    distance = axis.offsets[side] + axis.centres[side] - well.places[side][mode]
+    if axis.mode.is_bounded(side):
+        distance -= np.round(distance / CELL[side]) * CELL[side]
+    width = math.sqrt(2) * max(float(well.spread(side)[mode]), 0.2 * axis.steps[side])
+    states = hermite_functions(distance / width, count).T
+    if abs(momentum := well.places[1 - side][mode] - axis.centres[1 - side]) > 1e-9:
+        states = states * np.exp((1j if side == FLUX else -1j) * momentum * distance)[:, None]
+    return states / (np.linalg.norm(states, axis=0) + 1e-300)
+
+
+def reach_errors(
+    energies: Sequence[Energy], axis: Axis, mode: int, basis: Array, densities: Array, window: float
+) -> list[float]:
+    """The `grid_errors` of one mode, from each state's density matrix in its `basis` and the `centred` energies."""
+    envelopes = []
+    for side in SIDES:
+        amplitudes = axis.amplitudes(side, basis)
+        envelopes.append(np.abs(((amplitudes @ densities) * amplitudes.conj()).sum(axis=2)).max(axis=0))
+    heights = [edge_height(energy, axis, side, mode) + window for side, energy in enumerate(energies)]
+    laws = [[(law, float(law.vector[mode])) for law in energy.laws if law.vector[mode]] for energy in energies]
+    return grid_errors(axis, envelopes, heights, laws)
