@@ -104,11 +104,11 @@ class _Expander:
             if value.literal is None or abs(value.literal.value / CONSTANTS[constant].value - 1) > 1e-2:
                 raise refusal(f"{constant} is a built-in constant", "Give the parameter another name.", place)
             warn(f"{constant} is built in, and its exact value is used", "", place, label="note")
-        elif name.lower() in body.parameters:
-            first = body.parameters[name.lower()][1].place
-            raise refusal(f"it is already defined, at {first}", "Keep one definition; names ignore case.", place)
-        else:
-            body.parameters[name.lower()] = name, value
+            return
+        if name.lower() in body.parameters:
+            name, first = body.parameters[name.lower()]
+            warn(f"{name} is already defined, at {first.place}", "This later value is used everywhere.", place)
+        body.parameters[name.lower()] = name, value
 
     def count(self, block: Block, chain: tuple[Block, ...]) -> tuple[int, int]:
         """The size and depth after expansion, found without expanding. Refuses a cycle and what is past a limit."""
@@ -204,7 +204,7 @@ class _Expander:
         for key, value in part.arguments.items():
             if key.lower() not in known:
                 names = [name for name, _ in known.values()]
-                remedy = did_you_mean(key, names, f"{part.subcircuit} has: {', '.join(names) or 'none'}.")
+                remedy = did_you_mean(key, names, f"Give it a default in the line .subckt {part.subcircuit}.")
                 raise self._unknown("parameter", key, remedy, value.place)
         nodes = dict(zip(ports, (self._node(node, scope) for node in part.nodes), strict=True))
         if any(port in GROUND and node != self.flat.nodes.get("0") for port, node in nodes.items()):

@@ -52,7 +52,7 @@ def _single(statement: Statement, words: list[Word], key: Word) -> Expression:
     words = join_units(words)
     if not words:
         raise refusal(f"{key.text}= has no value", "Write it after the =.", statement.place(key))
-    value = statement.expression(words[0]._replace(text=words[0].text.rstrip(",") or ","))
+    value = statement.expression(words[0])
     if len(words) > 1:
         extra = words[1]
         if extra.text.isalpha() and NUMBER.fullmatch(f"{words[0].text} {extra.text}"):
@@ -84,14 +84,17 @@ def _element(statement: Statement) -> Element:
     entry = ELEMENTS[kind]
     is_source = kind in (Kind.VOLTAGE, Kind.CURRENT)
     pairs = list(statement.settings)
-    if statement.values and not is_source:
+    values = statement.values
+    if is_source and pairs and not values and pairs[0][0].text.lower() == "dc":
+        values = pairs.pop(0)[1]
+    if values and not is_source:
         if kind.value not in entry.main:
             cause = f"did not expect {quoted(statement.values[0].text)} here"
             raise refusal(cause, f"A {entry.noun} reads {entry.example}.", statement.place(statement.values[0]))
         pairs.insert(0, (Word(kind.value, statement.values[0].offset), statement.values))
     settings: dict[str, Expression] = {}
     given: dict[str, str] = {}
-    signal = parse_signal(statement, statement.values, statement.place()) if is_source else None
+    signal = parse_signal(statement, values, statement.place()) if is_source else None
     flux = None
     via: tuple[Point, ...] = ()
     problems: list[Problem] = []

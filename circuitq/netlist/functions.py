@@ -95,9 +95,12 @@ def bind(expression: Expression, variable: str, values: Mapping[str, Quantity], 
         return term, Quantity(value, dimension, marks | COMPUTED)
 
     term, result = visit(expression.tree)
-    if is_energy and result.dimension == BARE and abs(result.value) > 1e8:
-        read(result, ENERGY)
-    return TermFunction(_make("/", term, divisor(result, measure)))
+    function = TermFunction(_make("/", term, divisor(result, measure)))
+    if is_energy and result.dimension == BARE and not 1e-20 < abs(result.value) < 1e7:
+        # Hertz or joules typed bare make a law huge or tiny everywhere, and not only where it is steep.
+        sizes = sorted(abs(function([0.1, 0.7, 1.3])))
+        read(Quantity(float(sizes[0] if abs(result.value) > 1 else sizes[-1])), ENERGY)
+    return function
 
 
 def _smooth(operation: str, terms: list[Term]) -> Term:

@@ -86,7 +86,7 @@ def read(quantity: Quantity, measure: Measure, subject: str = "", place: Place |
     if not math.isfinite(value):
         raise refusal("the value is too large", f"Write it like {measure.example}.")
     doubt = _trap(quantity, measure) if quantity.marks > numbers.STATED else None
-    if value and (quantity.marks & ~numbers.DOUBTFUL_M) != numbers.STATED:
+    if value and (not is_firm(quantity) or quantity.marks & numbers.INFERRED):
         doubt = _slip(quantity, measure, value) or doubt
     if doubt:
         warn(f"{subject}: {doubt[0]}" if subject else doubt[0], doubt[1], place)
@@ -113,18 +113,20 @@ def _trap(quantity: Quantity, measure: Measure) -> tuple[str, str] | None:
 
 def _slip(quantity: Quantity, measure: Measure, value: float) -> tuple[str, str] | None:
     """Refuse a size that can only come from a forgotten unit, and return a doubt about an unlikely one."""
-    size = abs(value)
-    tiny_energy = (
-        measure is ENERGY
-        and not quantity.marks & numbers.COMPUTED
-        and (1e-28 < size < 1e-20 or (quantity.marks & numbers.SUFFIX and size < 1e-6))
-    )
-    if measure is ENERGY and quantity.marks & numbers.CONSTANT and not is_firm(quantity) and 1e-12 < size < 1e-6:
-        return f"{value:g} GHz is an unlikely value", GIVE_UNITS
-    if measure.usual[0] <= size <= measure.usual[1] and not tiny_energy:
+    size, marks = abs(value), quantity.marks
+    usual, possible = measure.usual, measure.possible
+    if measure is ENERGY and marks & numbers.SUFFIX:  # 20n is a current or an inductance, 5meg and 500k are hertz.
+        usual, possible = (1e-6, 999.0), (1e-6, 999e3)
+    elif measure is ENERGY and not marks & numbers.COMPUTED and 1e-28 < size < 1e-20:  # Joules.
+        usual = possible = (1e-20, math.inf)
+    elif measure is ENERGY and marks & numbers.CONSTANT and not is_firm(quantity) and size > 1e-12:
+        usual = (1e-6, usual[1])
+    elif measure in (CRITICAL_VOLTAGE, CRITICAL_CURRENT) and marks & numbers.CONSTANT:
+        return None  # The dual of a junction of a milliampere has volts.
+    if usual[0] <= size <= usual[1]:
         return None
     unit = "GHz" if measure is ENERGY else numbers.UNIT_NAMES[measure.dimension]
     remedy = f"A bare number here is in {unit}. Give the unit, as in {measure.example}."
-    if tiny_energy or not measure.possible[0] <= size <= measure.possible[1]:
+    if not possible[0] <= size <= possible[1]:
         raise refusal(f"{value:g} {unit} can only be a slip of units", remedy)
     return f"{value:g} {unit} is an unlikely value", remedy

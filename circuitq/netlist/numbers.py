@@ -33,20 +33,20 @@ UNIT_NAMES = {
     FARAD: "farad", HENRY: "H", JOULE: "J", WEBER: "Wb", COULOMB: "C",
 }  # fmt: skip
 
-# Marks say how a quantity came about. The first five pass on through arithmetic.
+# Marks say how a quantity came about. Those above INHERITED pass on through arithmetic.
 STATED = 1  # the writer gave a unit
 LOOSE = 2  # a factor without a unit may stand for something that has one
 CONSTANT = 4  # a physical constant took part
 GIGA = 8  # 1e9 or 1e-9 took part, as when GHz are converted by hand
 AS_GHZ = 16  # a bare number was added to a frequency, and read as GHz
-INHERITED = 31
-SUFFIX = 32  # typed with a suffix and no unit
-CAPITAL_M = 64  # `1M`, milli
-CAPITAL_F = 128  # `1F`, femto
-KILO = 256  # `4K`, which for a temperature is kelvin
-DOUBTFUL_M = 512  # `mohm`, `MOHM`, `mHz`
-COMPUTED = 1024
-INFERRED = 2048  # a bare override, given the unit of the declared value
+INFERRED = 32  # a bare override was given the unit of the declared value
+INHERITED = 63
+SUFFIX = 64  # typed with a suffix and no unit
+CAPITAL_M = 128  # `1M`, milli
+CAPITAL_F = 256  # `1F`, femto
+KILO = 512  # `4K`, which for a temperature is kelvin
+DOUBTFUL_M = 1024  # `mohm`, `MOHM`, `mHz`
+COMPUTED = 2048  # the result of an operation
 
 
 class Quantity(NamedTuple):

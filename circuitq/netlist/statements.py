@@ -82,7 +82,12 @@ def join_units(words: list[Word]) -> list[Word]:
     """The words, with `5` and `fF` made one."""
     joined: list[Word] = []
     for word in words:
-        if joined and is_unit(word.text) and NUMBER.fullmatch(f"{joined[-1].text} {word.text}"):
+        if (
+            joined
+            and word.text not in ("ac", "AC")
+            and is_unit(word.text)
+            and NUMBER.fullmatch(f"{joined[-1].text} {word.text}")
+        ):
             joined[-1] = Word(joined[-1].text + word.text, joined[-1].offset)
         else:
             joined.append(word)
@@ -183,8 +188,9 @@ def _syntax_error(line: Line, at: int) -> CircuitError:
         cause, form = f"this {text[at]} is never closed", "An expression stands between { and }."
     elif text[at] == "(" and text[at - 1].isalnum():
         start = len(re.sub(r"\w+$", "", text[max(0, at - 40) : at])) + max(0, at - 40)
-        cause, form = f"unknown waveform {quoted(text[start:at])}", "The waveforms are sin, pulse and pwl."
-        form, at = did_you_mean(text[start:at], ["sin", "pulse", "pwl"], f"{form} A formula stands in braces."), start
+        cause = f"{quoted(text[start:at])} is not a waveform, and a formula needs braces"
+        form = "Write sin(…), pulse(…) or pwl(…) for a waveform, and {sqrt(2)} for a formula."
+        form, at = did_you_mean(text[start:at], ["sin", "pulse", "pwl"], form), start
     else:
         cause = f"did not expect {quoted((text[at:].split() or [''])[0])} here"
     return located(refusal(cause, form), line.place(at), first[:40])

@@ -155,7 +155,7 @@ def test_includes_are_read_and_protected(cli, tmp_path):
 
 
 SAMPLES = [CELLS, *(path.read_text() for path in sorted(DATA.iterdir()))]
-PIECES = ["", *["(", ")", "[", "]", "{", "}", "=", ",", ".", "-", "0", "1e400", "1e300", "x", "^", "/", "|", "#", "ic=", "pi", ".ends"], " ", "\n"]
+PIECES = ["", *"()[]{}=,.-0x^/|# \n", "1e400", "1e300", "ic=", "pi", ".ends"]
 
 
 @settings(max_examples=300)

@@ -16,12 +16,13 @@ from circuitq.netlist.expressions import parse_expression
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "netlists").glob("*.cir"))
-PIECES = [
-    *["C1", "L1", "J1", "QPS1", "K1", "R1", "Z1", "Y1", "V1", "I1", "W1", "X1", "X1.C1", ".param", ".subckt", ".ends", ".flux", ".charge", ".node", ".title", ".end", ".tran"],
-    *["0", "1", "gnd", "a", "s", "n", "phi", "pi", "h", "EJ=", "EJ2=", "EC=", "C=", "energy=", "period=", "flux=", "via=", "at=", "T=", "M=", "a=", "dc", "ac", "sin(", "pwl(", "pulse("],
-    *["5fF", "1e308", "1e-320", "-1", "9GHz", "4K", "1M", "0.5", "1,5", "(0,0)", "{", "}", "(", ")", "'", '"', ",", ";", "*", "+", "-", "/", "^", "=", "µ", "Ω", "é"],
-    *[" ", " ", "\n", "\n+"],
-]
+WORDS = """
+C1 L1 J1 QPS1 K1 R1 Z1 Y1 V1 I1 W1 X1 X1.C1 .param .subckt .ends .flux .charge .node .title .end .tran
+0 1 gnd a s n phi pi h EJ= EJ2= EC= C= energy= period= flux= via= at= T= M= a= dc ac sin( pwl( pulse(
+5fF 1e308 1e-320 -1 9GHz 4K 1M 0.5 1,5 (0,0) { } ( ) ' " , ; * + - / ^ = µ Ω é
+"""
+PIECES = [*WORDS.split(), " ", "\n", "\n+"]
+LEAVES = "0 1 2.5 1e-9 1e300 3GHz 5fF 2n 4K a b s phi pi qe h"
 
 
 def circuit_or_clean_error(text):
@@ -48,7 +49,7 @@ def damaged_examples(draw):
 
 
 formulas = st.recursive(
-    st.sampled_from(["0", "1", "2.5", "1e-9", "1e300", "3GHz", "5fF", "2n", "4K", "a", "b", "s", "phi", "pi", "qe", "h"]),
+    st.sampled_from(LEAVES.split()),
     lambda inner: st.one_of(
         st.builds("{}{}{}".format, inner, st.sampled_from("+-*/^"), inner),
         st.builds("{}({})".format, st.sampled_from(["", "-", "sqrt", "cos", "exp", "abs", "log"]), inner),

@@ -42,6 +42,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
         CLEAN.replace("\n", " ; a remark\n"),
         CLEAN.replace("\n", " // a remark\n# more\n\n  "),
         CLEAN.replace("\n", " $ a remark\n").replace(" C=", "\n* between\n  + C="),
+        CLEAN.replace(" C=", ",C=").replace(" flux={", ", flux={"),
         CLEAN.replace("a 0", "A GND") + ".END\n\x1a",
     ],
 )
@@ -168,7 +169,6 @@ K1 C2 C1 {a}
         ("C1 1 0 5f\n.flux 0.5", "Write .flux"),
         ("C1 1 0 5f\n.node 1 (0,0)", "but not 0"),
         ("C1 1 0 5f\n.node 1 (0,5, 1)", "decimal comma"),
-        (".param a=1 A=2\nC1 1 0 5f", "already defined"),
         (".param a={b} b={a}\nC1 1 0 {a}", "a → b → a"),
         (".param pi=4\nC1 1 0 5f", "built-in"),
         ("C1 1 0 5f\nL1 1 0 5n\nK1 C1 L1 0.1", "cannot be coupled"),
@@ -183,6 +183,16 @@ K1 C2 C1 {a}
 )
 def test_refusals(text, words):
     assert any(words in problem.render() and problem.place for problem in errors(f"*\n{text}"))
+
+
+def test_the_later_of_two_definitions_wins_with_a_warning():
+    with pytest.warns(CircuitWarning, match="already defined"):
+        assert lower(parse_circuit(".param a=1\nR1 1 0 {a}\n.param A=2"))[1].laws[0].response == 2
+
+
+def test_a_source_s_ac_value_is_skipped_with_a_note():
+    with pytest.warns(CircuitWarning, match="note: the ac value"):
+        assert lower(parse_circuit("V1 1 0 dc 2u ac 1 90"))[1].laws[0].arguments == (2e-6,)
 
 
 def test_other_simulators_lines_are_skipped_with_a_note():

@@ -54,6 +54,7 @@ def number(line, parameters="", **overrides):
         ("R1 1 0 1meg", 1e6),
         ("R1 1 0 4.7K", 4700),
         ("I1 1 0 1A", 1),
+        ("I1 1 0 dc=2nA", 2e-9),
         ("I1 1 0 1a", 1e-18),
         ("V1 1 0 DC −5 uV", -5e-6),
         ("J1 1 0 EJ=40ueV", 40e-6 * e / h / 1e9),
@@ -90,6 +91,8 @@ def test_doubtful_numbers_are_read_as_in_spice_with_a_warning(line, expected, wo
     [
         ("J1 1 0 EJ=9e9", "slip of units"),
         ("J1 1 0 EJ=9G", "slip of units"),
+        ("J1 1 0 EJ=5meg", "slip of units"),
+        ("L1 1 0 energy={2e-24*phi^2}", "slip of units"),
         ("J1 1 0 EJ=6e-24", "slip of units"),
         ("J1 1 0 EJ=20n", "slip of units"),
         ("J1 1 0 Ic=20", "slip of units"),
@@ -150,6 +153,8 @@ def test_a_charging_energy_from_constants(capacitance, formula):
     [
         ("L1 1 0 {RQ^2*C}", "C=5f", RQ**2 * 5e-15),
         ("L1 1 0 {RQ^2*C}", "C=5fF", RQ**2 * 5e-15),
+        ("L1 1 0 {RQ^2*C}", "C=1uF", RQ**2 * 1e-6),
+        ("QPS1 1 0 Vc={RQ*I}", "I=1m", 1e-3 / (4 * math.pi * e) / 1e9),
         ("R1 1 0 {RQ^2/50}", "", RQ**2 / 50),
         ("C1 1 0 {C + 1f}", "C=5fF", 6e-15),
         ("C1 1 0 {1/((2*pi*f)^2*L)}", "f=5GHz L=2n", 1 / ((2 * math.pi * 5e9) ** 2 * 2e-9)),
@@ -204,6 +209,11 @@ def test_a_bare_override_of_a_frequency_is_in_hertz():
 def test_a_value_that_an_override_makes_bad_is_refused_with_a_place(given, words):
     with pytest.raises(CircuitError, match=rf"<string>:\d.*{words}"):
         law("C1 1 0 EC={EC}", "EC=1GHz", EC=given)
+
+
+def test_a_bare_override_that_is_absurd_in_si_is_refused():
+    with pytest.raises(CircuitError, match="slip of units"):
+        law("C1 1 0 {2*C}", "C=80fF", C="70")
 
 
 def test_an_override_can_mend_a_bad_default():
