@@ -125,11 +125,11 @@ def _format_of(path: str, formats: Sequence[str]) -> str:
 
 
 def _redirected_output() -> str | None:
-    """The file behind `> FILE`, where the system tells."""
+    """The file behind `> FILE.yaml`, where the system tells. A log that catches the output is not a result."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
         link = f"/proc/self/fd/{sys.stdout.fileno()}"
         if os.path.isfile(link) and os.path.samefile(link, path := os.readlink(link)):
-            return path
+            return path if path.lower().endswith((".yaml", ".yml", ".json")) else None
     return None
 
 

@@ -6,6 +6,7 @@ last digits of their long decimal literals can explain, so a term of any size co
 
 from __future__ import annotations
 
+import math
 import random
 import re
 from collections.abc import Callable
@@ -20,9 +21,10 @@ LITERAL_PRECISION = 1e-9
 DEEPEST = 100
 
 _TOKEN = re.compile(r"\s*(\d+\.?\d*(?:[eE][-+]?\d{1,4})?|\.\d+(?:[eE][-+]?\d{1,4})?|[^\W\d]\w*|\*\*|\S)")
+_NUMBER = re.compile(r"\.?\d")
 _FUNCTIONS = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log sqrt floor sign cot erf"
-_SAMPLES = ((0.3, False), (0.3, True), (0.3, True), (12.0, False), (40.0, False))
-"""For each point: over how many decades the symbols spread, and whether some are negative."""
+_SAMPLES = ((0, 0.3, False), (0, 0.3, True), (0, 0.3, True), (-12, 0.3, False), (0, 12, False), (0, 40, False))
+"""For each point: the power of ten of the symbols, its spread, and whether some symbols are negative."""
 
 _mp = mpmath.mp.clone()
 _mp.dps = 400
@@ -31,14 +33,16 @@ _mp.dps = 400
 def difference(old: str, new: str) -> str | None:
     """None if the two are equal as mathematics, and otherwise why not."""
     tokens = [_TOKEN.findall(text) for text in (old, new)]
+    if len(tokens[0]) == len(tokens[1]) and all(map(_same_token, *tokens)):
+        return None  # This also covers Piecewise, whose cases no random point would reach.
     compared = False
-    for seed, (decades, signed) in enumerate(_SAMPLES):
-        point = _point(seed, decades, signed)
+    for seed, sample in enumerate(_SAMPLES):
+        point = _point(seed, *sample)
         try:
             a, b = (_Evaluator(words, point, None).whole() for words in tokens)
             a_blurred, b_blurred = (_Evaluator(words, point, random.Random(seed)).whole() for words in tokens)
         except SyntaxError:
-            return "not an expression"
+            return "written otherwise, and not plain arithmetic"
         except (ArithmeticError, ValueError, TypeError):
             continue
         if _mp.isfinite(a) or _mp.isfinite(b):
@@ -48,10 +52,16 @@ def difference(old: str, new: str) -> str | None:
     return None if compared else "cannot be evaluated"
 
 
-def _point(seed: int, decades: float, signed: bool) -> Callable[[str], Any]:
+def _same_token(old: str, new: str) -> bool:
+    if old == new or not (_NUMBER.match(old) and _NUMBER.match(new)):
+        return old == new
+    return math.isclose(float(old), float(new), rel_tol=1e-12)
+
+
+def _point(seed: int, power: float, spread: float, signed: bool) -> Callable[[str], Any]:
     def value(name: str) -> Any:
         draw = random.Random(f"{seed} {name}")
-        return _mp.mpf(10 ** draw.uniform(-decades, decades) * (draw.choice((-1, 1)) if signed else 1))
+        return _mp.mpf(10 ** draw.uniform(power - spread, power + spread) * (draw.choice((-1, 1)) if signed else 1))
 
     return value
 
@@ -101,7 +111,7 @@ class _Evaluator:
         if self.take("("):
             return self.closed(self.sum())
         token = self.tokens.pop()
-        if re.match(r"\.?\d", token):
+        if _NUMBER.match(token):
             rounded = not token.isdigit() and len(re.sub(r"[eE].*|\.", "", token).strip("0")) >= ROUNDED_DIGITS
             blur = self.blur.choice((-1, 1)) * self.blur.uniform(1, 3) if self.blur and rounded else 0
             return _mp.mpf(token) * (1 + _mp.mpf(blur * LITERAL_PRECISION))

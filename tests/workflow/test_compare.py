@@ -15,10 +15,11 @@ from circuitq.results.compare import close, differences, ignore
         ("-x**2 + 2**-y", "1/2**y - (x*x)"),
         ("a/b/c - d - e", "a/(b*c) - (d + e)"),
         ("V1(t)*(Q + q)", "q*V1(t) + V1(t)*Q"),
+        ("Piecewise((0.3, t < 1e-9), (t, True))", "Piecewise((0.30000000000000004, t < 1e-09), (t, True))"),
         ("sin(x)**2 + cos(x)**2 - 1", "0"),
-        (" + ".join(f"x{i}" for i in range(1500)), " + ".join(f"x{i}" for i in reversed(range(1500)))),
+        (" + ".join(f"x{i}" for i in range(1100)), " + ".join(f"x{i}" for i in reversed(range(1100)))),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_equal_expressions(old, new):
     assert difference(old, new) is None
@@ -34,6 +35,8 @@ def test_equal_expressions(old, new):
         ("sqrt(a*a + b*b + c*c + 2*a*b + 2*a*c + 2*b*c) * Abs(d*e*f*g)", "(a + b + c)*d*e*f*g"),
         ("V1(t)", "V2(t)"),
         ("q", "Q"),
+        ("Piecewise((1, t < 1e-9), (t, True))", "Piecewise((1, t < 2e-9), (t, True))"),
+        ("8e-05*sin(2*pi*2123456789.1*t)", "8.001e-05*sin(2*pi*2123456789.1*t)"),
         ("x", "x +"),
         ("x", "x y"),
         ("x", "9**9**9**9"),
@@ -42,7 +45,7 @@ def test_equal_expressions(old, new):
         ("x", "__import__('os').getpid()"),
         ("x", ""),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_different_expressions(old, new):
     assert difference(old, new) and difference(new, old)

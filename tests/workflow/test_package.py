@@ -17,7 +17,7 @@ STAGES = [
     "errors constants",
     "netlist",
     "circuit",
-    "mechanics",
+    "mechanics importers",
     "quantum dynamics",
     "results",
     "api",
