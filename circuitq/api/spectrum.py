@@ -222,7 +222,7 @@ class Spectrum:
         return self._levels.states.labels()
 
     def shifts(self) -> list[Shift]:
-        """Anharmonicities, dispersive shifts and ZZ. This solves for more levels, until the doubly excited ones appear."""
+        """Anharmonicities, dispersive shifts and ZZ. This solves for as many more levels as they need."""
         from circuitq.quantum import labels
 
         levels, hamiltonian = self._levels, self._closed.hamiltonian

@@ -32,7 +32,7 @@ def outcome_of(
     record: Record = {
         "levels_GHz": spectrum.energies.tolist(),
         "transitions_GHz": spectrum.transitions.tolist(),
-        "error_GHz": max(errors),
+        "error_GHz": rounded_up(spectrum.error),
         "errors_GHz": errors,
         "formulation": spectrum.formulation,
         "modes": spectrum.modes,

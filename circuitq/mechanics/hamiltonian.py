@@ -30,6 +30,7 @@ CELL = (2 * math.pi, 1.0)
 """Each side's quantum, Φ0 or 2e, in its own variable."""
 
 _MOST_HARMONICS = 1024
+_HOLDERS = (("current", "inductor", "an inductor across"), ("voltage", "capacitor", "a capacitor in series with"))
 
 
 @dataclass(frozen=True)
@@ -164,11 +165,11 @@ class Compiled:
                 if abs(sum(pushes.values())) > 1e-12 * sum(map(abs, pushes.values())):
                     sources = [self.network.branches[b] for b in sorted(pushes) if pushes[b]]
                     names = " and ".join(source.element for source in sources)
-                    cause = f"the steady {('current', 'voltage')[side]} of {names} meets no {('inductor', 'capacitor')[side]}"
+                    drive, store, place = _HOLDERS[side]
                     raise refusal(
-                        f"{cause} that could hold it, so the energy falls without limit and there are no bound states",
-                        f"Set {sources[0].element} to zero, put {('an inductor across', 'a capacitor in series with')[side]} "
-                        "it, or simulate the running state with `circuitq langevin`.",
+                        f"the steady {drive} of {names} meets no {store} that could hold it, "
+                        "so the energy falls without limit and there are no bound states",
+                        f"Set {sources[0].element} to zero, put {place} it, or use `circuitq langevin`.",
                         sources[0].place,
                     )
 
@@ -196,7 +197,6 @@ def _nonlinear(side: int, branch: Branch, law: Cosines | Formula, row: Array, sh
     return Wave(branch, row, orders, amplitudes).moved(row * scale, shift * scale)
 
 
-@lru_cache(maxsize=64)
 def _fourier_series(function: Function, period: float, branch: Branch) -> tuple[Array, Array]:
     """The harmonics of the period around zero, down to rounding for a smooth law."""
     for size in (256, 2048, 1 << 17):

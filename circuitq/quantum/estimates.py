@@ -6,6 +6,7 @@ solutions is the error.
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +43,7 @@ class Solutions:
         energies, errors = self.sharp.energies, self.sharp.errors
         apart = np.diff(energies) > 3 * (errors[1:] + errors[:-1]) + 1e-11
         edges = [0, *(np.flatnonzero(apart) + 1).tolist(), len(energies)]
-        return [range(start, end) for start, end in zip(edges, edges[1:], strict=False) if start < self.count]
+        return [range(start, end) for start, end in itertools.pairwise(edges) if start < self.count]
 
     def _doubt(self, matrix: Array) -> Array:
         """What the sharp solution's own error can do to a matrix: mix close levels, and miss what lies beyond."""

@@ -181,13 +181,13 @@ def _starts(energy: Energy, metric: Array, bounded: Array, cell: float, window: 
     """Points along each axis, and scattered over all the region in which the quadratic part leaves room for a well."""
     count = len(bounded)
     steps = np.array([-2, -1, -0.45, 0.45, 1, 2])[:, None, None] * cell * np.eye(count)
-    scatter = scatter(min(24 * count + 16, 256), count)
+    cube = scatter(min(24 * count + 16, 256), count)
     depth = sum(float(np.abs(wave.amplitudes[wave.orders > 0]).sum()) for wave in energy.waves)
-    spread = scatter * cell
+    spread = cube * cell
     if not bounded.all():
         held = np.ix_(~bounded, ~bounded)
         stiff, axes = np.linalg.eigh(energy.quadratic[held] + (1e-2 * metric[held] if energy.curves else 0))
-        ball = scatter[:, ~bounded] / np.linalg.norm(scatter[:, ~bounded], axis=1, keepdims=True)
+        ball = cube[:, ~bounded] / np.linalg.norm(cube[:, ~bounded], axis=1, keepdims=True)
         radii = np.linspace(0.02, 1, len(ball))[:, None] * math.sqrt(2 * (window + depth))
         spread[:, ~bounded] = (ball * radii / np.sqrt(np.maximum(stiff, 1e-9))) @ axes.T
     return bottom(energy) + np.vstack([np.zeros(count), steps.reshape(-1, count), spread])

@@ -60,7 +60,7 @@ def dispersion(momenta: Array, step: float, order: int) -> Array:
     return powers @ gammas[:-1] / (1 - gammas[-1] * powers[:, -1]) / step**2
 
 
-def solve_one_mode(hamiltonian: Hamiltonian, request: Request, hint: Axis | None = None, side: int = FLUX) -> Levels:
+def solve_one_mode(hamiltonian: Hamiltonian, request: Request, hint: object = None, side: int = FLUX) -> Levels:
     """Grow the range and the grid until the tolerance holds. `side` is the grid's, if the circuit leaves a choice."""
     side = _grid_side(hamiltonian, side)
     order = request.order or DEFAULT_ORDER

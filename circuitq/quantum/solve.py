@@ -67,7 +67,7 @@ class JoinedStates:
 
 
 def solve(hamiltonian: Hamiltonian, request: Request, hint: object = None, side: int = FLUX) -> Levels:
-    """The lowest levels. `hint` is that of a neighbouring point, and `side` the variable that Numerov's grid prefers."""
+    """The lowest levels. `hint` is that of a neighbouring point, and `side` the one that Numerov's grid prefers."""
     groups = _independent_groups(hamiltonian)
     parts = [
         Hamiltonian(
@@ -81,7 +81,7 @@ def solve(hamiltonian: Hamiltonian, request: Request, hint: object = None, side:
     solved = [_solve_part(part, share, hints.get(part.modes), side) for part in parts]
 
     picks = np.array(lowest_sums([levels.energies for levels in solved], request.levels))
-    energies = sum(levels.energies[pick] for levels, pick in zip(solved, picks.T, strict=True))
+    energies = np.sum([levels.energies[pick] for levels, pick in zip(solved, picks.T, strict=True)], axis=0)
     if len(solved) == 1:
         errors = solved[0].errors
     else:  # sorted sums move by no more than the largest move of any sum

@@ -113,7 +113,7 @@ class Terms:
 
     def _apply(self, states: Array) -> Array:
         sizes = self.sizes
-        total = self.constant * states
+        total: Array = self.constant * states
         for mode, matrix in enumerate(self.local):
             total += act(matrix, states, sizes, mode)
         for coupling in self.bilinear:
