@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from circuitq.circuit.graph import Edge, Partition, spanning_forest
 from circuitq.circuit.plane import Plane, assemble, connected_parts, origin, trace_walks
 
-OBSTRUCTION_EFFORT = 100_000
+OBSTRUCTION_EFFORT = 50_000
 """How many edges, over all planarity tests, may go into narrowing an obstruction down."""
 
 FEW_NODES = 40
@@ -77,19 +78,40 @@ def _core(ends: Collection[Edge]) -> list[Edge]:
 
 
 def obstruction(ends: Sequence[Edge]) -> list[int]:
-    """Edges that cannot be drawn without a crossing: a subdivided K5 or K3,3, unless that takes too long to isolate."""
-    kept = [edges[0] for edges in _bundles(ends).values()]
+    """Edges that cannot be drawn without a crossing: a subdivided K5 or K3,3, unless that takes too long to isolate.
+
+    The first is the one that, in the order given, is one too many.
+    """
+
+    def fits(edges: list[int]) -> bool:
+        return can_be_drawn([ends[edge] for edge in edges])
+
+    def until_too_many(edges: list[int]) -> list[int]:
+        return edges[: bisect_left(range(len(edges)), True, key=lambda count: not fits(edges[:count]))]
+
+    kept = until_too_many([edges[0] for edges in _bundles(ends).values()])
+    last = kept[-1]
+    steps = _steps_from(ends[last], [ends[edge] for edge in kept])
+    kept = until_too_many(sorted(kept, key=lambda edge: sum(steps.get(node, len(ends)) for node in ends[edge])))
     chunk, effort = len(kept), 0
     while chunk > 1 and effort < OBSTRUCTION_EFFORT:
         chunk, start = (chunk + 1) // 2, 0
         while start < len(kept) and effort < OBSTRUCTION_EFFORT:
             rest = kept[:start] + kept[start + chunk :]
             effort += len(rest)
-            if can_be_drawn([ends[edge] for edge in rest]):
+            if fits(rest):
                 start += chunk
             else:
                 kept = rest
-    return sorted(kept)
+    return sorted(kept, key=lambda edge: (edge != last, edge))
+
+
+def _steps_from(starts: Edge, pairs: Sequence[Edge]) -> dict[int, int]:
+    """The distance of each node from the nearer of two."""
+    import networkx
+
+    layers = networkx.bfs_layers(networkx.from_edgelist(pairs), list(starts))
+    return {node: step for step, layer in enumerate(layers) for node in layer}
 
 
 def most_that_fit(kept: list[T], more: list[T], fits: Callable[[list[T]], bool]) -> list[T]:

@@ -75,7 +75,7 @@ def require_faces(circuit: Circuit, wiring: Wiring, lacking: str, remedy: str) -
             f"the circuit is not planar, so it has no {lacking}: "
             f"{listing([element.name for element in culprits], 60)} cannot be drawn without a crossing",
             remedy,
-            culprits[-1].place,
+            culprits[0].place,
         )
     return plane
 

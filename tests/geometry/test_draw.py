@@ -148,10 +148,10 @@ def test_a_crossing_drawing_of_a_planar_circuit_is_laid_out_anew(root):
         assert not crossings(page_of(design))
 
 
-def test_six_nodes_all_joined():
-    design = circuitq.loads(
-        "* K6\n" + "\n".join(f"C{a}{b} {a} {b} 1fF" for a, b in itertools.combinations(range(6), 2))
-    )
+@pytest.mark.parametrize("size", [6, 8])
+def test_nodes_that_are_all_joined(size):
+    lines = [f"C{a}{b} {a} {b} 1fF" for a, b in itertools.combinations(range(size), 2)]
+    design = circuitq.loads("\n".join(["* complete", *lines, "L1 3 3 1nH", "L2 0 0 1nH"]))
     page = page_of(design)
     assert traced_nodes(page) == written_nodes(design.circuit)
     assert_tidy(page)

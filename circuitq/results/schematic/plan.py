@@ -17,10 +17,11 @@ from circuitq.netlist.numbers import Quantity
 from circuitq.results.schematic.captions import Captions, short
 from circuitq.results.schematic.page import Page
 from circuitq.results.schematic.scene import Subject, compose
-from circuitq.results.schematic.sketch import laid_out_sketch, own_sketch, with_capacitances
+from circuitq.results.schematic.sketch import bus_sketch, laid_out_sketch, own_sketch, with_capacitances
 
 MOST_ELEMENTS = 2000
-MOST_CROSSERS = 40
+MOST_CROSSERS = 5
+"""If more elements than this cannot lie flat, each node is drawn as a bus."""
 
 
 def plan_page(
@@ -56,8 +57,10 @@ def plan_page(
         )
     sketch = laid_out_sketch(wiring, plane)
     page = compose(subject, sketch) if len(wiring.elements) - len(sketch.routes) <= MOST_CROSSERS else None
+    if page is None and plane is None:
+        page = compose(subject, bus_sketch(wiring))
     if page is None:
-        raise refusal("the circuit is too tangled to lay out", "Give its nodes places with .node NAME (x,y).", place)
+        raise refusal("there is no room for all the labels", "Ask for fewer of them, or shorten the names.", place)
     return page
 
 

@@ -101,6 +101,10 @@ def _symbol(symbol: Symbol) -> Any:
     ends = (symbol.start, symbol.end)
     if element.kind in (Kind.VOLTAGE, Kind.CURRENT):
         drawn.segments[:2] = [Segment([(0.1, 0), (0.1, 0), _GAP, (0.9, 0), (0.9, 0)]), SegmentCircle((0.5, 0), 0.4)]
+    if element.kind is Kind.VOLTAGE:
+        drawn.segments[2:] = [
+            Segment([(0.32, -0.09), (0.32, 0.09), _GAP, (0.59, 0), (0.77, 0), _GAP, (0.68, -0.09), (0.68, 0.09)])
+        ]
     if element.kind in _BOXES and element.settings.keys() & {"C", "EC", "L", "EL"}:
         x, y = _BOXES[element.kind]
         corners = [(-x, -y), (x, -y), (x, y), (-x, y)]

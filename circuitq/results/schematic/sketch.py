@@ -126,9 +126,26 @@ def laid_out_sketch(wiring: Wiring, plane: Plane | None) -> Sketch:
         plane = found_plane(wiring.size, [wiring.ends[edge] for edge in edges], wiring.ground)
         assert plane is not None
     layout = lay_out(plane, wiring.ground, SPACING, share_rails=True)
+    return Sketch(_named(wiring, layout.places), {edge: layout.routes[at] for at, edge in enumerate(edges)}, [], False)
+
+
+def bus_sketch(wiring: Wiring) -> Sketch:
+    """A level for each node and a column for each element, which holds any circuit, with many crossings."""
+    nodes = sorted({node for pair in wiring.ends for node in pair}, key=lambda node: (node != wiring.ground, node))
+    heights = {node: SPACING.level * at for at, node in enumerate(nodes)}
+    places: dict[int, Point] = {}
+    routes = {}
+    for edge, (tail, head) in enumerate(wiring.ends):
+        x, y = SPACING.column * edge, heights[tail]
+        start, end = (places.setdefault(node, (x, heights[node])) for node in (tail, head))
+        ring = [(x, y + 0.8 * SPACING.level), (x - 0.5, y + 0.8 * SPACING.level), (x - 0.5, y)]
+        routes[edge] = straightened([start, (x, y), *(ring if tail == head else [(x, heights[head])]), end])
+    return Sketch(_named(wiring, places), routes, [], False)
+
+
+def _named(wiring: Wiring, places: dict[int, Point]) -> dict[str, Point]:
     names = {number: name for name, number in reversed(wiring.numbers.items())}
-    places = {names[node]: place for node, place in layout.places.items()}
-    return Sketch(places, {edge: layout.routes[at] for at, edge in enumerate(edges)}, [], False)
+    return {names[node]: place for node, place in places.items()}
 
 
 def outline(sketch: Sketch, plane: Plane, face: int) -> list[Point]:
