@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
@@ -68,8 +69,7 @@ def take_census(network: Network, values: Values) -> Census:
     if not bare and len(network.branches) <= MOST_NAMED:
         modes = reduce(formulate(network, "mixed")).modes
         counts[ModeKind.FINITE] = sum(mode.kind is ModeKind.FINITE for mode in modes)
-    clashes = _unbalanced(network, values, _members(groups, "V"), _members(groups, "CsSVLjJ"))
-    tilts = _unbalanced(network, values, _members(groups, "VSLjJI"), _members(groups, "Lj"))
+    clashes = source_clashes(network, values)
     return Census(
         counts,
         modes,
@@ -77,8 +77,8 @@ def take_census(network: Network, values: Values) -> Census:
         loops("CsSV"),
         rank("CsSVLjJ") - rank("VLjJ"),
         loops("VLjJ"),
-        (*bare, *map(_clash, clashes)),
-        () if clashes else tuple(map(_tilt, tilts)),
+        (*bare, *clashes),
+        () if clashes else tuple(washboards(network, values)),
     )
 
 
@@ -116,19 +116,35 @@ def bare_junctions(network: Network) -> list[Problem]:
     return [bare_junction(branch) for branch in bare[:20]]
 
 
-def _unbalanced(network: Network, values: Values, passing: list[int], holding: list[int]) -> list[list[Branch]]:
-    """The voltage sources of a loop of `passing` branches whose steady values do not cancel, if there is one,
-    and the current sources that feed a set of nodes which the `holding` branches do not leave."""
+def source_clashes(network: Network, values: Values) -> list[Problem]:
+    """A loop of voltage sources or a cut through current sources, alone, whose values do not cancel at all times."""
+    groups, sources = _groups(network), _steady(values)
+    size = max(map(abs, sources.values()), default=1.0)
+    driven = (index for index, law in enumerate(values.laws) if isinstance(law, Waveform) and law.shape != "dc")
+    sources |= {index: size * math.exp(math.sin(index + 1)) for index in driven}  # values that cancel with no others
+    return [_clash(found) for found in _unbalanced(network, sources, groups["V"], _members(groups, "CsSVLjJR"))]
+
+
+def washboards(network: Network, values: Values) -> list[Problem]:
+    """A steady voltage in a loop without capacitor, or a steady current through a cut without inductor."""
+    groups = _groups(network)
+    found = _unbalanced(network, _steady(values), _members(groups, "VSLjJ"), _members(groups, "LjV"))
+    return [_tilt(sources) for sources in found]
+
+
+def _steady(values: Values) -> dict[int, float]:
+    return {index: law.static for index, law in enumerate(values.laws) if isinstance(law, Waveform) and law.static}
+
+
+def _unbalanced(
+    network: Network, sources: Mapping[int, float], passing: list[int], holding: list[int]
+) -> list[list[Branch]]:
+    """The sources in one loop of `passing` branches, and in one cut without `holding` ones, that do not cancel."""
     branches = network.branches
-    steady = {index: law.static for index, law in enumerate(values.laws) if isinstance(law, Waveform) and law.static}
-    volts, amperes = (
-        {b: v for b, v in steady.items() if branches[b].role is role} for role in (Role.VOLTAGE, Role.CURRENT)
-    )
-    found = [
-        _open_loop(network, volts, passing) if volts else [],
-        _open_cut(network, amperes, holding) if amperes else [],
-    ]
-    return [[branches[index] for index in sorted(sources)] for sources in found if sources]
+    volts = {index: value for index, value in sources.items() if branches[index].role is Role.VOLTAGE}
+    amperes = {index: value for index, value in sources.items() if index not in volts}
+    found = [_open_loop(network, volts, passing) if volts else [], _open_cut(network, amperes, holding)]
+    return [[branches[index] for index in sorted(members)] for members in found if members]
 
 
 def _open_loop(network: Network, volts: Mapping[int, float], passing: list[int]) -> list[int]:
@@ -174,4 +190,8 @@ def _tilt(sources: list[Branch]) -> Problem:
     names = listing([source.element for source in sources])
     quantity, store = ("current", "inductor") if sources[0].role is Role.CURRENT else ("voltage", "capacitor")
     cause = f"no {store} holds the steady {quantity} of {names}, so the energy has no lower bound"
-    return Problem(cause, "`circuitq langevin` simulates such a circuit.", sources[0].place)
+    return Problem(
+        cause,
+        f"Set {sources[0].element} to zero, or simulate the running state with `circuitq langevin`.",
+        sources[0].place,
+    )

@@ -63,6 +63,8 @@ class Glossary:
         self.drives: dict[str, str] = {}
         self.own: dict[int, str] = {}
         self._rates: dict[str, str] = {}
+        self._integrals: dict[str, str] = {}
+        self._positions: dict[str, int] = {}
         self._taken: dict[str, int] = {}
         # Names that can stay as they were typed are served first.
         for index in sorted(range(len(values.laws)), key=lambda index: not _is_plain(network.branches[index].name)):
@@ -102,13 +104,16 @@ class Glossary:
         start, letter = COORDINATES[side]
         name = self.claim(_labelled(start, label), Entry(letter, label, meaning, None, UNITS[side]))
         self._rates[name] = f"{name}_dot"
+        self._positions[name] = len(self._positions)
         return name
 
     def momentum(self, side: int, coordinate: str) -> str:
         """The momentum of a coordinate."""
         (start, letter), label = MOMENTA[side], self.entries[coordinate].label
         entry = Entry(letter, label, f"the momentum of {coordinate}", None, UNITS[1 - side])
-        return self.claim(start + coordinate.removeprefix(COORDINATES[side][0]), entry)
+        name = self.claim(start + coordinate.removeprefix(COORDINATES[side][0]), entry)
+        self._positions[name] = self._positions[coordinate] - 2**40
+        return name
 
     def harmonics(self, index: int) -> list[tuple[int, str]]:
         """The orders and energies of a junction. Call it once for each."""
@@ -123,6 +128,8 @@ class Glossary:
 
     def integral(self, source: str) -> str:
         """The atom for a source's integral from time zero."""
+        if source in self._integrals:
+            return self._integrals[source]
         atom = f"{source}*t"
         if source in self.drives:
             entry = self.entries[source]
@@ -130,12 +137,20 @@ class Glossary:
             meaning = f"the integral of {source} over time"
             atom = self.claim(f"{source}_int", Entry(rf"\hat{{{entry.letter}}}", entry.label, meaning, 0.0, unit))
             self.drives[atom] = f"Integral({self.drives[source]}, (t, 0, t))"
-        self._rates[atom] = source
+        self._rates[atom], self._integrals[source] = source, atom
         return atom
 
     def rate(self, form: Form) -> Form:
         """The derivative of a form by time."""
         return {self._rates[atom]: weight for atom, weight in form.items() if atom in self._rates}
+
+    def position(self, atom: str) -> int:
+        """A key that sorts momenta first, then coordinates, then all other atoms."""
+        return self._positions.get(atom, len(self._positions))
+
+    def ordered(self, form: Form) -> Form:
+        """The form with its variables first."""
+        return {atom: form[atom] for atom in sorted(form, key=self.position)}
 
     def stores(self, first: int) -> dict[int, Form]:
         """A row of the capacitance or inductance matrix."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from circuitq.circuit.laws import Values
 from circuitq.circuit.network import Role
 from circuitq.mechanics.formulation import Formulation
@@ -9,7 +11,7 @@ from circuitq.mechanics.modes import LINEAR, NONLINEAR
 from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
 from circuitq.mechanics.symbolic.assemble import assemble
 from circuitq.mechanics.symbolic.environments import environments
-from circuitq.mechanics.symbolic.forms import Form, transposed
+from circuitq.mechanics.symbolic.forms import Form, kernel, transposed
 from circuitq.mechanics.symbolic.printed import Printed, finish, potential_terms
 from circuitq.mechanics.symbolic.quadratic import Relation, direct_form, least_energy
 from circuitq.mechanics.symbolic.system import System
@@ -48,15 +50,23 @@ def _linear_constraints(system: System) -> tuple[System, list[list[str]]]:
     """Make each constraint a variable of its own, and strike it from the list.
 
     Where a flux and a charge without kinetic terms are each other's momentum, only one can go. As in the paper's
-    junction array that is the charge, which leaves the flux a kinetic term.
+    junction array that is the charge, which leaves the flux a kinetic term. A variable that only multiplies
+    a velocity stays, since its equation does not determine it.
     """
     loose: list[list[str]] = [[], []]
     for side in (CHARGE, FLUX):
-        rows = system.forms(system.branches(side, LINEAR[1 - side], NONLINEAR[side], Role.ENVIRONMENT))
-        rows += [system.coupling[name] for name in loose[CHARGE] if name in system.coupling]
-        system, loose[side] = system.isolated(side, rows)
+        roles = (LINEAR[1 - side], NONLINEAR[side], Role.ENVIRONMENT)
+        system, idle = system.isolated(side, _rows(system, side, (*roles, LINEAR[side]), system.variables[1 - side]))
+        system, massless = system.isolated(side, _rows(system, side, roles, loose[1 - side]))
+        loose[side] = [*idle, *kernel(_rows(system, side, [LINEAR[side]], ()), massless).pivots.values()]
     system = system.tilted(set(loose[CHARGE]), set(loose[FLUX]))
     return system.without(dict.fromkeys([*loose[FLUX], *loose[CHARGE]], LINEAR_CONSTRAINT)), loose
+
+
+def _rows(system: System, side: int, roles: Sequence[Role], partners: Sequence[str]) -> list[Form]:
+    """The forms of one side that stand in the terms of some roles, or in the coupling terms of some variables."""
+    coupling = system.coupling if side == FLUX else transposed(system.coupling.items())
+    return system.forms(system.branches(side, *roles)) + [coupling[name] for name in partners if name in coupling]
 
 
 def _coupling_terms(system: System) -> tuple[list[Term], list[Form]]:

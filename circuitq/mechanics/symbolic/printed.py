@@ -79,7 +79,8 @@ def potential_terms(system: System, energies: Sequence[Energy], variables: Itera
         for index in nonlinear_branches(glossary.network, side):
             terms += [(index, term) for term in law_energy(glossary, index, system.own[index])]
         for value, form in energy.tilts.items():
-            moving = {atom: weight for atom, weight in form.items() if atom in wanted}
+            # A term in sources and biases alone changes no equation.
+            moving = {atom: weight for atom, weight in form.items() if atom in wanted or value.endswith("_dot")}
             terms += [(position.get(value, len(system.own)), term) for term in product({value: 1}, moving)]
     return terms
 

@@ -10,6 +10,7 @@ That one formula is the Legendre transformation, the elimination of a constraint
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -73,6 +74,7 @@ def least_energy(
     stored = {branch: _stored(glossary, branch, pulls) for b in pulls for branch in glossary.stores(b)}
     for block in _finest_blocks(glossary, relations):
         values = [add(dict(y), combine({b: w for b, w in row.items() if b in stored}, stored), -1) for row, y in block]
+        values = [glossary.ordered(value) for value in values]
         first = min(min(relation.branches) for relation in block)
         energy.holds += values
         if any(values):
@@ -137,15 +139,17 @@ def _blocks(glossary: Glossary, relations: Sequence[Relation]) -> list[list[Rela
 
 
 def _finest_blocks(glossary: Glossary, relations: Sequence[Relation]) -> list[list[Relation]]:
-    """Blocks, split further where other combinations allow it, as for capacitors that form a tree."""
+    """Blocks, split further where other combinations allow it, as for a tree of capacitors, and with short values."""
     blocks = []
     for block in _blocks(glossary, relations):
-        pieces = _blocks(glossary, _rebased(block, lambda r: r.branches)) if 1 < len(block) <= _LARGEST_REBASED else []
-        if len(pieces) < 2:
+        if not 1 < len(block) <= _LARGEST_REBASED:
             blocks.append(block)
             continue
-        for piece in pieces:
-            blocks.append(min(piece, _rebased(piece, lambda r: r.value), key=lambda p: sum(len(r.value) for r in p)))
+        pieces = _blocks(glossary, _rebased(block, lambda relation: relation.branches))
+        for piece in pieces if len(pieces) > 1 else [block]:
+            tidied = _rebased([Relation(row, glossary.ordered(y)) for row, y in piece], lambda relation: relation.value)
+            tidied.sort(key=lambda relation: min(map(glossary.position, relation.value), default=math.inf))
+            blocks.append(min(piece, tidied, key=lambda rows: sum(len(row.value) for row in rows)))
     return blocks
 
 
@@ -190,14 +194,15 @@ def _inverse_form(
 
 def _two_by_two(entries: list[list[Form]], values: list[Form]) -> Term:
     (a, b), (_, d) = entries
-    top = [
-        (1, f"({written(m)})*{square(y)}" if len(m) > 1 else f"{written(m)}*{square(y)}")
-        for m, y in ((d, values[0]), (a, values[1]))
-        if y
-    ]
+    top = [(1, f"{factor(entry)[1]}*{square(y)}") for entry, y in ((d, values[0]), (a, values[1])) if y]
     top[1:1] = [(-2 * sign, text) for sign, text in product(b, *values)]
-    bottom = product(a, d) + negated([(1, square(b))] if b else [])
-    return 1, f"({total(top)})/(2*({total(bottom)}))"
+    shared = {atom: abs(weight) for atom, weight in b.items()}
+    if len(set(b.values())) == 1 and all(a.get(atom) == d.get(atom) == weight for atom, weight in shared.items()):
+        a, d = add(dict(a), shared, -1), add(dict(d), shared, -1)
+        bottom = product(a, d) + product(shared, add(dict(a), d))  # the determinant, with nothing left to cancel
+    else:
+        bottom = product(a, d) + negated([(1, square(b))] if b else [])
+    return 1, (f"({total(top)})" if len(top) > 1 else total(top)) + f"/(2*({total(bottom)}))"
 
 
 def _named_inverse(

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from circuitq.circuit.flux_faces import listing
 from circuitq.circuit.laws import Values
 from circuitq.circuit.network import Role
-from circuitq.errors import refusal
+from circuitq.errors import CircuitError, refusal
+from circuitq.mechanics.census import source_clashes, washboards
 from circuitq.mechanics.formulation import Formulation
 from circuitq.mechanics.modes import LINEAR, SOURCES, ModeKind, Reduction, reduce
 from circuitq.mechanics.offsets import spread_offsets
@@ -20,10 +20,15 @@ from circuitq.mechanics.symbolic.system import System, energy_side
 
 
 def write_reduced_hamiltonian(formulation: Formulation, values: Values) -> Printed:
-    """The Hamiltonian whose levels are the spectrum. Refuses a source that drives a periodic or conserved quantity."""
+    """The Hamiltonian whose levels are the spectrum. Refuses a steady source that nothing holds."""
     network = formulation.network
     reduction, glossary = reduce(formulation), Glossary(network, values)
-    _refuse_slopes(reduction, glossary)
+    if clashes := source_clashes(network, values):
+        raise CircuitError(*clashes)
+    for tilt in washboards(network, values):
+        raise refusal(
+            f"{tilt.cause}, and there are no modes", "Leave out --reduced, or set the source to zero.", tilt.place
+        )
     own: list[Form] = [{} for _ in network.branches]
     variables, momenta, bounded = _enter_modes(reduction, glossary, own)
     loose = [[f"{side}:{index}" for index in range(len(reduction.constraints[side]))] for side in SIDES]
@@ -32,6 +37,7 @@ def write_reduced_hamiltonian(formulation: Formulation, values: Values) -> Print
             for branch, weight in direction.items():
                 own[branch][atom] = weight
     tilts = _enter_biases(glossary, own)
+    _enter_drives(reduction, glossary, own)
     energies = []
     for side in SIDES:
         roles = [(index, branch.role) for index, branch in enumerate(network.branches)]
@@ -93,14 +99,19 @@ def _enter_biases(glossary: Glossary, own: list[Form]) -> list[dict[str, Form]]:
     return tilts
 
 
-def _refuse_slopes(reduction: Reduction, glossary: Glossary) -> None:
-    for slope in (slope for side in SIDES for slope in reduction.slopes[side]):
-        sources = {glossary.own[branch]: weight for branch, weight in slope.items() if branch in glossary.own}
-        if not glossary.cancels(sources):
-            branches = [glossary.network.branches[branch] for branch in sorted(slope) if branch in glossary.own]
-            raise refusal(
-                f"nothing holds the circuit back against {listing([branch.element for branch in branches])}, "
-                "so a quantity that --reduced would fix or make periodic is neither",
-                "Leave out --reduced, or set the source to zero.",
-                branches[0].place,
-            )
+def _enter_drives(reduction: Reduction, glossary: Glossary, own: list[Form]) -> None:
+    """A drive on a periodic or free variable becomes a shift of its partner by the drive's integral.
+
+    So a current into a Cooper-pair box is an offset charge: s·x turns p into p − ∫s dt, and s·p turns x into x + ∫s dt.
+    """
+    branches = glossary.network.branches
+    for side in SIDES:
+        for pair, direction in enumerate(reduction.directions[side]):
+            if pair < len(reduction.modes) and not reduction.modes[pair].is_bounded(side):
+                continue
+            sources = (b for b in direction if branches[b].role is SOURCES[side] and b in glossary.own)
+            slope = {glossary.own[branch]: direction[branch] for branch in sources}
+            if not glossary.drives.keys().isdisjoint(slope):
+                shift = {glossary.integral(source): weight for source, weight in slope.items()}
+                for branch, weight in reduction.directions[1 - side][pair].items():
+                    add(own[branch], shift, weight if side == CHARGE else -weight)
