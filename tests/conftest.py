@@ -70,7 +70,8 @@ def cli():
 
     def call(*words, stdin=b"", status=0):
         given, out, err = (io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (_bytes(stdin), b"", b""))
-        with mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err):
+        one_core = mock.patch("circuitq.results.executor.cores", return_value=1)  # Other tests have the rest.
+        with one_core, mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err):
             code = run([str(word) for word in words])
         out.flush(), err.flush()
         return Finished(code, *(stream.buffer.getvalue().decode(errors="replace") for stream in (out, err))).checked(

@@ -112,7 +112,7 @@ def _recorded(ctx: click.Context, param: click.Option) -> Any:
         return None if value is False and not param.secondary_opts else value
     if value is None or value == ():
         return None
-    simple = click.types.IntParamType | click.types.FloatParamType | click.Choice
+    simple = click.types.IntParamType | click.types.FloatParamType | click.Choice | Measured
     if param.callback or not isinstance(param.type, simple):
         typed = ctx.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
         value = ctx.meta["circuitq.typed"][name] if typed else param.get_default(ctx)

@@ -47,10 +47,11 @@ def close(relative: float = 1e-6, absolute: float = 0.0) -> Rule:
 
 
 def within(error: str = "error_GHz", *, times: float = 1.0, relative: float = 0.0) -> Rule:
-    """Numbers agree to `times` the sum of the two errors under the key `error`, or of the option `tol` if larger."""
+    """Numbers agree to `times` the sum of the two errors under the key `error`; in GHz, to at least `--tol`."""
 
     def allowed(old: float, new: float, scope: Scope) -> float:
-        return times * max(sum(scope.numbers(error)), scope.numbers("tol")[1]) + relative * abs(new)
+        tolerance = scope.numbers("tol")[1] if error.endswith("_GHz") else 0.0
+        return times * max(sum(scope.numbers(error)), tolerance) + relative * abs(new)
 
     return numeric(allowed)
 

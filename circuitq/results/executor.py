@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from circuitq.errors import CircuitWarning, refusal
 from circuitq.results.progress import progress_bar
 from circuitq.results.tasks import Lost, Stream, Work, collected_warnings, in_worker, shortage
-from circuitq.results.threads import cores, one_thread
+from circuitq.results.threads import can_fork, cores, one_thread
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -77,20 +77,35 @@ class Executor:
 
             yield from cluster.stream(work, tasks, self.scheduler)
             return
-        width, done, estimate = self.width, 0, 0.0
         with one_thread():
-            while done < len(tasks) and not apart:
-                left = len(tasks) - done
-                if min(width, left) > 1 and (not quick or estimate * left > WORTH_A_POOL_SECONDS):
-                    break
-                start = time.perf_counter()
-                yield from ((done, result) for result in work(tasks[done]))
-                done, estimate = done + 1, time.perf_counter() - start
-            if done < len(tasks):
-                from circuitq.results import pool
+            yield from _local(work, tasks, self.width, quick, apart)
 
-                with contextlib.closing(pool.stream(work, tasks[done:], width)) as results:
-                    yield from ((done + i, result) for i, result in results)
+
+def _local(work: Work, tasks: Sequence[Any], width: int, quick: bool, apart: bool) -> Stream:
+    done, estimate = 0, 0.0
+    begun: list[Iterator[Any]] = []
+
+    def stays_here() -> bool:
+        left = len(tasks) - done
+        return min(width, left) == 1 or (quick and estimate * left < WORTH_A_POOL_SECONDS)
+
+    while done < len(tasks) and not apart and not begun and stays_here():
+        start, results = time.perf_counter(), iter(work(tasks[done]))
+        for result in results:
+            yield done, result
+            estimate = max(estimate, time.perf_counter() - start)
+            if not stays_here() and can_fork():
+                begun.append(results)  # A forked worker has this very generator, and goes on with it.
+                break
+        else:
+            done += 1
+    if done < len(tasks):
+        from circuitq.results import pool
+
+        rest = [*begun, *tasks[done + len(begun) :]]
+        either = (lambda task: task if task is rest[0] else work(task)) if begun else work
+        with contextlib.closing(pool.stream(either, rest, width)) as finished:
+            yield from ((done + i, result) for i, result in finished)
 
 
 def _call(function: Callable[[T], R], task: T) -> Iterator[tuple[R, list[str]]]:

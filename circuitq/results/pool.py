@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from circuitq.results.tasks import Lost, Stream, Work, in_worker
-from circuitq.results.threads import limit_for_good
+from circuitq.results.threads import can_fork, limit_for_good
 
 _RESULT, _DONE, _RAISED = range(3)
 
@@ -70,11 +70,6 @@ def _start(work: Work, tasks: Sequence[Any]) -> tuple[Any, Any]:
     process.start()
     theirs.close()
     return ours, process
-
-
-def can_fork() -> bool:
-    """Forking is safe on Linux, in a process with one Python thread."""
-    return sys.platform == "linux" and threading.active_count() == 1
 
 
 def _stop(pipe: Connection, process: Any) -> str:

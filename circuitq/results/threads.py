@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
+import threading
 from collections.abc import Iterator
 
 _ONE_THREAD = dict.fromkeys(
@@ -46,6 +47,11 @@ def one_thread() -> Iterator[None]:
         for name in _ONE_THREAD:
             del os.environ[name]
         os.environ.update(before)
+
+
+def can_fork() -> bool:
+    """Forking is safe on Linux, in a process with one Python thread."""
+    return sys.platform == "linux" and threading.active_count() == 1
 
 
 def cores() -> int:

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from circuitq.results.algebra import difference
-from circuitq.results.compare import close, differences, ignore
+from circuitq.results.compare import close, differences, ignore, within
 
 
 @pytest.mark.parametrize(
@@ -67,6 +67,11 @@ def test_levels_agree_within_their_tolerance_or_their_errors():
 def test_each_level_has_its_own_error_where_there_is_a_list_of_them():
     old, new = ({"levels_GHz": levels, "error_GHz": [1e-8, 0.1]} for levels in ([1, 2], [1.01, 2.01]))
     assert [line.split(":")[0] for line in found(old, new)] == ["levels_GHz[0]"]
+
+
+def test_the_tolerance_in_gigahertz_excuses_nothing_in_other_units():
+    old, new = ({"charge": charge, "error": 1e-28} for charge in (1e-20, 1.01e-20))
+    assert found(old, new, {"charge": within("error")}, tol=1e-6)
 
 
 def test_means_agree_within_four_standard_errors():

@@ -6,14 +6,12 @@ import signal
 import socket
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-from circuitq.results import cluster
-
-pytest.importorskip("distributed")
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.skipif(not find_spec("distributed"), reason="no Dask")]
 
 # Every listener, the HTTP ones included, is bound to loopback on a free port.
 SCHEDULER = """
@@ -65,12 +63,17 @@ def test_a_cluster_gives_the_local_bytes_although_a_worker_is_killed(cli, instal
     assert not Path("out.json").exists()
 
 
-def test_a_scheduler_that_does_not_answer_is_an_error(cli, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+def test_a_scheduler_that_does_not_answer_is_an_error(launch):
+    impatient = (
+        "from circuitq.results import cluster; cluster.CONNECT_SECONDS = 0.2; import circuitq.cli as c; c.main()"
+    )
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        assert address in cli("toy", "toy.cir", "--sweep", "x=1,2", "--scheduler", address, status=2).stderr
+        words = ("spectrum", "fluxonium.cir", "--sweep", "flux=0,1", "--scheduler", address)
+        process = launch(sys.executable, "-c", impatient, *words)
+        said = process.communicate()[1]
+    assert process.returncode == 2 and address in said and "Traceback" not in said
 
 
 def test_without_dask_the_message_says_how_to_get_it(cli, monkeypatch):

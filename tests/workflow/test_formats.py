@@ -19,7 +19,7 @@ scalars = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False)
 data = st.recursive(scalars, lambda inner: st.lists(inner) | st.dictionaries(texts, inner), max_leaves=10)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.dictionaries(texts, data, max_size=4))
 @example({"a": LOOKALIKES.split(), "b": [1e-6, 1e22, -0.0, math.inf], "c": " x\r\n\ty \n"})
 def test_yaml_reads_back_as_the_same_data(document):

@@ -97,9 +97,11 @@ def test_the_bytes_do_not_depend_on_jobs_although_points_start_from_their_neighb
     assert [len({pid for _, pid in part}) for part in (calls()[:16], calls()[16:])] == [1, 3]
 
 
-def test_a_quick_sweep_starts_in_the_command_itself(cli, calls):
-    cli("toy", "toy.cir", "--sweep", "x=0:3:4", "--quick", "--jobs", 2)
-    assert calls()[0] == (0, os.getpid())
+def test_a_quick_sweep_starts_in_the_command_and_moves_to_workers_in_mid_run(launch, calls):
+    process = launch("toy", "toy.cir", "--sweep", "x=0:15:16", "--quick", "--pause", 0.02, "-j", 2, "--format", "json")
+    points = json.loads(process.communicate()[0])["points"]
+    assert [point["before"] for point in points] == [None, 1, 2, 3] * 4
+    assert len(calls()) == 16 and [x for x, pid in calls() if pid == process.pid] == [0]
 
 
 def test_workers_are_spawned_where_threads_make_forking_unsafe(cli, calls):
