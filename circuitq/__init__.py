@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from circuitq.api.draw import draw as draw
     from circuitq.api.dual import dual as dual
     from circuitq.api.importing import import_netlist as import_netlist
+    from circuitq.api.langevin import Dynamics as Dynamics
+    from circuitq.api.langevin import langevin as langevin
     from circuitq.api.spectrum import Spectrum as Spectrum
     from circuitq.api.spectrum import spectrum as spectrum
     from circuitq.api.sweep import sweep as sweep
@@ -37,6 +39,8 @@ _EXPORTS = {
     "Symbolic": "api.symbolic",
     "hamiltonian": "api.symbolic",
     "lagrangian": "api.symbolic",
+    "Dynamics": "api.langevin",
+    "langevin": "api.langevin",
     "load": "api.design",
     "loads": "api.design",
     "Spectrum": "api.spectrum",

@@ -1,0 +1,149 @@
+"""A circuit's own frequencies, from which the step, the length of a run and the noise's cutoff are first guessed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from circuitq.dynamics.equations import Equations
+
+PARASITIC = 30.0
+"""A mode this many times as fast as what drives it is not resolved, unless the check of the step asks for that."""
+
+_MOST_MODES = 120
+
+
+@dataclass(frozen=True)
+class Scales:
+    """`pace` is the angular frequency to resolve, and `junctions` that of the fastest junction, or 0.
+
+    `modes` are the eigenvalues of the linear circuit, once with junctions at their stiffest and once without them.
+    """
+
+    pace: float
+    junctions: float
+    modes: np.ndarray
+
+    @property
+    def fastest(self) -> float:
+        """The highest frequency of all, parasitic or not."""
+        return max(self.pace, float(np.abs(self.modes).max(initial=0.0)))
+
+    @property
+    def slowest(self) -> float:
+        """The lowest frequency of all."""
+        return min(self.pace, float(np.abs(self.modes).min(initial=math.inf)))
+
+    def relaxation(self, step: float = 0.0) -> float:
+        """The longest time in which a damped mode decays by e. The midpoint rule slows that of a mode it skips."""
+        damped = self.modes[-self.modes.real > 1e-9 * np.abs(self.modes)]
+        return float(np.max((1 + np.abs(damped * step / 2) ** 2) / -damped.real, initial=0.0))
+
+
+def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
+    """The scales, with each junction's largest curvature."""
+    junctions = _junction_rate(equations, stiffness)
+    steady = np.array([signal.steady_rate or 0.0 for signal in equations.signals])
+    driven = np.abs(equations.shift @ steady) * (np.diff(equations.rows.indptr) == 0)
+    forced = [2 * math.pi * driven[b] / junction.unit for b, junction in equations.junctions.items()]
+    drive = max([signal.pace for signal in equations.signals] + forced, default=0.0)
+    guess = junctions or _typical_rate(equations, stiffness) or drive or 1.0
+    inner = [root for loss in equations.losses.values() for root in (*loss.admittance.poles, *loss.admittance.zeros)]
+    modes = np.concatenate([_modes(equations, stiffness, guess), _modes(equations, {}, guess), inner])
+    sizes = np.abs(modes)
+    pace = max(junctions, drive) or (float(sizes.min()) if len(modes) else guess)
+    ringing = sizes[(np.abs(modes.imag) > np.abs(modes.real)) & (sizes < PARASITIC * pace)]
+    return Scales(max(pace, float(ringing.max(initial=0.0))), junctions, modes)
+
+
+def response(equations: Equations, s: float, stiffness: Mapping[int, float]) -> sparse.linalg.SuperLU:
+    """The factors of the linear circuit's matrix at a real s, with some junctions as linear springs."""
+    branches = s * equations.inertia + equations.damping(s) + equations.diagonal(dict(stiffness)) / s
+    matrix = equations.project(branches + 1e-30 * sparse.eye_array(branches.shape[0])) + equations.coupling
+    return splu((matrix + sparse.diags_array(1e-14 * matrix.diagonal())).tocsc())
+
+
+def _junction_rate(equations: Equations, stiffness: Mapping[int, float]) -> float:
+    """The s below which the junctions are stiffer than the circuit around them, or as stiff as they get.
+
+    That is the plasma frequency behind a capacitor and the characteristic frequency behind a resistor.
+    """
+    rows = (
+        sparse.diags_array(np.sqrt(list(stiffness.values()))) @ equations.rows[list(stiffness)] if stiffness else None
+    )
+    if rows is None or not rows.count_nonzero():
+        return 0.0
+    columns, start = rows.T.tocsr(), np.cos(np.arange(len(stiffness)) ** 2.0)
+
+    def gain(s: float) -> float:
+        factors, vector, size = response(equations, s, {}), start, 0.0
+        for _ in range(4):
+            vector = rows @ factors.solve(columns @ (vector / np.linalg.norm(vector))) / s
+            if not (size := float(np.linalg.norm(vector))):
+                break
+        return size
+
+    low, high = 1e-9, 1e9
+    level = min(1.0, gain(1e-4) / 2)
+    while high > 1.2 * low:
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if gain(middle) > level else (low, middle)
+    return high
+
+
+def _typical_rate(equations: Equations, stiffness: Mapping[int, float]) -> float:
+    """The geometric mean of the rates that single variables have by their damping or their coupling."""
+    mass, damping = (equations.project(part).diagonal() for part in (equations.inertia, equations.damping(1.0)))
+    links = sparse.coo_array(equations.coupling)
+    one, other = links.coords
+    with np.errstate(all="ignore"):
+        rates = np.concatenate([damping / mass, (mass[one] * mass[other]) ** -0.5, 1 / (mass[one] * damping[other])])
+    rates = rates[np.isfinite(rates) & (rates > 0)]
+    return float(np.exp(np.log(rates).mean())) if len(rates) else 0.0
+
+
+def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -> np.ndarray:
+    """The eigenvalues that are neither zero nor infinite. For a large circuit, Arnoldi's estimates of them.
+
+    They come from 1/(shift − λ), the eigenvalues of one implicit step, in the norm of the energy, in which a
+    passive circuit's estimates are all stable.
+    """
+    size = equations.rows.shape[1]
+    if not size:
+        return np.zeros(0, dtype=complex)
+    factors = response(equations, shift, stiffness)
+    mass, springs = equations.project(equations.inertia), np.array(list(stiffness.values()))
+    rows = equations.rows[list(stiffness)]
+    columns = rows.T.tocsr()
+    energy = sparse.block_diag([mass, sparse.diags_array(springs, shape=(len(springs),) * 2)], format="csr")
+
+    def stepped(vector: np.ndarray) -> np.ndarray:
+        velocities = factors.solve(mass @ vector[:size] - columns @ (springs * vector[size:]) / shift)
+        return np.concatenate([velocities, (vector[size:] + rows @ velocities) / shift])
+
+    weights = energy.diagonal()
+    basis = np.zeros((min(_MOST_MODES, np.count_nonzero(weights)), len(weights)))
+    duals, images = np.zeros_like(basis), np.zeros_like(basis)
+    random = np.random.default_rng(0)
+    count = 0
+    while count < len(basis):
+        fresh = random.standard_normal(len(weights)) / np.sqrt(np.where(weights > 0, weights, np.inf))
+        for vector in (images[count - 1] * (weights > 0), fresh):
+            before = vector @ (weights * vector)
+            for _ in range(2):
+                vector = vector - (duals @ vector) @ basis
+            if (length := vector @ (energy @ vector)) > 1e-12 * max(before, 1e3 * vector @ (weights * vector)) > 0:
+                break
+        else:
+            break
+        basis[count] = vector / math.sqrt(length)
+        duals[count], images[count] = energy @ basis[count], stepped(basis[count])
+        count += 1
+    inverses = np.linalg.eigvals(duals[:count] @ images[:count].T).astype(complex)
+    modes = shift - 1 / inverses[np.abs(inverses) > 1e-7 / shift]
+    return modes[np.abs(modes) > 1e-7 * shift]
