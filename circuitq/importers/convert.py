@@ -11,10 +11,13 @@ from circuitq.netlist.decode import plain_lines
 from circuitq.netlist.foreign import foreign_format
 
 TOOLS = ("scqubits", "josim")
+MUTUALS = ("physical", "scqubits")
 _DECK = re.compile(r"\s*(\.(tran|model|neb|spread|print|temp)\b|[bp]\S*\s+\S+\s+\S+\s+\S)", re.IGNORECASE)
 
 
-def convert(text: str, name: str, folder: str, tool: str | None = None) -> tuple[str, list[str]]:
+def convert(
+    text: str, name: str, folder: str, tool: str | None = None, mutuals: str = "physical"
+) -> tuple[str, list[str]]:
     """The netlist for the text of a file called `name`, and the files that were read."""
     if tool is None:
         lines = plain_lines(text)
@@ -25,4 +28,8 @@ def convert(text: str, name: str, folder: str, tool: str | None = None) -> tuple
         raise refusal("this is not recognised as a scqubits branch file or a JoSIM deck", remedy, Place(name))
     if tool.lower() not in TOOLS:
         raise refusal(f"cannot import from {tool}", f"The tools are {' and '.join(TOOLS)}.")
-    return import_josim(text, name, folder) if tool.lower() == "josim" else (import_scqubits(text, name), [name])
+    if mutuals not in MUTUALS:
+        raise refusal(f"mutuals cannot be {mutuals}", f"Choose {' or '.join(MUTUALS)}.")
+    if tool.lower() == "josim":
+        return import_josim(text, name, folder)
+    return import_scqubits(text, name, physical=mutuals == "physical"), [name]

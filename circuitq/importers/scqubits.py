@@ -13,6 +13,7 @@ from circuitq.constants import FLUX_UNIT, GHZ, QE
 from circuitq.errors import CircuitError, Place, refusal
 from circuitq.importers.report import Names, Report
 from circuitq.importers.scqubits_biases import closure_branches, islands
+from circuitq.importers.scqubits_mutuals import Coefficients, as_scqubits_computes, square_root
 from circuitq.netlist import limits
 from circuitq.netlist.decode import plain_lines
 from circuitq.netlist.expressions import Expression, parse_expression
@@ -34,6 +35,17 @@ _TO_GIGAHERTZ = {
 _OWN_UNITS = {"EJ": {"A": "Ic", "H": "LJ"}, "EC": {"F": "C"}, "EL": {"H": "L"}, "EML": {"H": "M"}}
 """For each energy, the other units that it takes, with the netlist's key for each."""
 
+_MUTUALS = {
+    True: (
+        "ML is imported as a true mutual inductance, so the levels will differ from those of scqubits 4.3.1",
+        "It leaves the energy M·I1·I2 out, which about doubles the coupling. For its levels, add --mutuals scqubits.",
+    ),
+    False: (
+        "the coupled inductors are changed to give the levels of scqubits 4.3.1, which leaves the energy M·I1·I2 out",
+        "For the circuit that the file describes, use --mutuals physical.",
+    ),
+}
+
 
 @dataclass(frozen=True)
 class _Value:
@@ -53,8 +65,8 @@ class _Branch:
     place: Place
 
 
-def import_scqubits(text: str, name: str) -> str:
-    """The netlist of a branch file called `name`."""
+def import_scqubits(text: str, name: str, *, physical: bool = True) -> str:
+    """The netlist of a branch file called `name`. `physical` says whether `ML` is a true mutual inductance."""
     report = Report()
     rows = []
     for number, line in enumerate(plain_lines(text), 1):
@@ -68,7 +80,7 @@ def import_scqubits(text: str, name: str) -> str:
         if len(rows) > limits.STATEMENTS:
             raise refusal(f"more than the limit of {limits.STATEMENTS} branches", "Split the circuit.", place)
     report.check()
-    return report.netlist(_Builder(rows, report).circuit(name))
+    return report.netlist(_Builder(rows, report).circuit(name, physical))
 
 
 def _branch(code: str, place: Place, report: Report) -> _Branch:
@@ -151,7 +163,7 @@ class _Builder:
         self.parameters[name] = Expression.number(0)
         return Expression(("name", name))
 
-    def circuit(self, file: str) -> Circuit:
+    def circuit(self, file: str, physical: bool) -> Circuit:
         counts = dict.fromkeys("CLJ", 0)
         elements = []
         for branch in self.branches:
@@ -173,31 +185,40 @@ class _Builder:
             charges.append(NodeCharge(Signal("dc", (offset,)), str(node), place))
             if other:
                 charges.append(NodeCharge(Signal("dc", (-offset,)), str(other), place))
+        couplings = self.couplings(elements, physical)
         return Circuit(
             elements=tuple(elements),
             title=f"Imported from the scqubits file {os.path.basename(file)}",
             ground="0" if any(0 in branch.ends for branch in self.branches) else None,
             parameters=self.parameters,
-            couplings=self.couplings(elements),
+            couplings=couplings,
             charges=tuple(charges),
             files=(file,),
         )
 
-    def couplings(self, elements: list[Element]) -> tuple[Coupling, ...]:
-        """The inductance matrix has 1/EL on its diagonal and 1/EML off it, so k = √(EL1·EL2)/EML."""
-        found: dict[frozenset[int], Coupling] = {}
+    def couplings(self, elements: list[Element], physical: bool) -> tuple[Coupling, ...]:
+        """The K lines. Unless they are `physical`, the coupled inductors among `elements` are changed too."""
+        coefficients, places = {}, {}
         for row in (row for row in self.rows if row.type == "ML"):
-            pair = frozenset(row.ends)
-            if len(pair) == 1 or not all(end < len(elements) and self.branches[end].type == "L" for end in pair):
+            pair = min(row.ends), max(row.ends)
+            if pair[0] == pair[1] or not all(end < len(elements) and self.branches[end].type == "L" for end in pair):
                 remedy = "Its numbers count the branches from 0, and are not nodes."
                 self.report.add("ML must join two different L branches", remedy, row.place)
-            elif pair in found:
+            elif pair in coefficients:
                 self.report.add("these two branches are coupled twice", "Keep one ML.", row.place)
             else:
-                key, value = self.setting("k", row.values[0])
-                if key == "k":
-                    first, second = (self.energy(self.branches[end].values[0]) for end in row.ends)
-                    value = Expression(("sqrt", (first * second).tree)) / value
-                names = elements[row.ends[0]].name, elements[row.ends[1]].name
-                found[pair] = Coupling(f"K{len(found) + 1}", names, key, value, row.place)
-        return tuple(found.values())
+                # The inductance matrix has 1/EL on its diagonal and 1/EML off it.
+                first, second = (self.energy(self.branches[end].values[0]) for end in pair)
+                coefficients[pair] = square_root(first * second) / self.energy(row.values[0])
+                places[pair] = row.place
+                self.report.remark(*_MUTUALS[physical], row.place)
+        found: Coefficients = coefficients
+        if not physical:
+            factors, found = as_scqubits_computes(coefficients)
+            for index, factor in factors.items():
+                energy = self.energy(self.branches[index].values[0])
+                elements[index] = replace(elements[index], settings={"EL": energy / factor})
+        return tuple(
+            Coupling(f"K{count}", (elements[i].name, elements[j].name), "k", k, places.get((i, j), elements[j].place))
+            for count, ((i, j), k) in enumerate(found.items(), 1)
+        )

@@ -1,7 +1,9 @@
 """scqubits' branch files. The levels and closure branches here were computed with scqubits 4.3.1's `Circuit`."""
 
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import circuitq
@@ -28,10 +30,34 @@ def imported(*rows):
 @pytest.mark.parametrize("name", LEVELS)
 def test_an_imported_circuit_has_the_levels_of_scqubits(installed, name):
     settings, expected = LEVELS[name]
-    netlist = installed("import", DATA / f"{name}.yaml").stdout
+    netlist = installed("import", DATA / f"{name}.yaml", "--mutuals", "scqubits").stdout
     options = [word for setting in settings.split() for word in ("--set", setting)]
     (row,) = installed("spectrum", "-", *options, "--tol", "1e-7", "--format", "csv", stdin=netlist).rows
     assert [float(row[f"E{k}_GHz"]) - float(row["E0_GHz"]) for k in range(1, 6)] == pytest.approx(expected, abs=3e-7)
+
+
+def test_by_default_ml_is_a_true_mutual_inductance_and_says_so(cli):
+    done = cli("import", DATA / "mutual.yaml")
+    assert "differ from those of scqubits" in done.stderr and "differ from those of scqubits" in done.stdout
+    options = ["--set", "flux1=0.45", "--set", "flux2=0.3", "--tol", "1e-7", "--format", "csv"]
+    (row,) = cli("spectrum", "-", *options, stdin=done.stdout).rows
+    # From a dense matrix of the Hamiltonian with the energy φ L⁻¹ φ/2, in 50 oscillator states for each fluxonium.
+    expected = [2.146777546, 4.727121828, 4.928607161, 5.769829782, 7.665522009]
+    assert [float(row[f"E{k}_GHz"]) - float(row["E0_GHz"]) for k in range(1, 6)] == pytest.approx(expected, abs=3e-7)
+
+
+@pytest.mark.parametrize("physical", [True, False])
+def test_the_inductance_matrix_of_several_couplings(physical):
+    rows = ["L, 0, 1, A=1", "L, 0, 2, 2", "L, 0, 3, 4", "L, 0, 4, 5", "ML, 0, 1, 10", "ML, 2, 1, -20", "ML, 0, 2, 25"]
+    with pytest.warns(CircuitWarning):
+        text = import_scqubits("\n".join(f"- [{row}]" for row in [*rows, "ML, 2, 3, 50"]), "a", physical=physical)
+    network, values = lower(parse_circuit(text), {"A": 0.5})
+    found = np.diag([law.value for law in values.laws])
+    for mutual, value in zip(network.mutuals, values.mutuals, strict=True):
+        found[mutual.first, mutual.second] = found[mutual.second, mutual.first] = value
+    written = np.array([[2, 0.1, 0.04, 0], [0.1, 0.5, -0.05, 0], [0.04, -0.05, 0.25, 0.02], [0, 0, 0.02, 0.2]])
+    expected = written if physical else written @ np.diag(1 / np.diag(written)) @ written
+    assert found / 163.4615128e-9 == pytest.approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -85,12 +111,13 @@ def test_what_changes_is_named_in_a_warning_and_in_the_netlist():
     ],
 )
 def test_refusals_point_into_the_branch_file(row, words):
-    with pytest.raises(CircuitError, match=rf"(?s)a\.yaml:4:.*{words}"):
+    with pytest.raises(CircuitError, match=rf"(?s)a\.yaml:4:.*{words}"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", CircuitWarning)
         imported("L, 0, 1, EL=1", "L, 1, 2, EL", row)
 
 
 def test_the_command_and_the_function(cli, tmp_path):
-    path = DATA / "mutual.yaml"
+    path = DATA / "floating.yaml"
     cli("import", path, "--from", "scqubits", "-o", tmp_path / "a.cir")
     piped = cli("import", "-", stdin=path.read_text().replace("\n", "\r\n").encode("utf-16")).stdout
     assert (tmp_path / "a.cir").read_text() == circuitq.import_netlist(path) == piped.replace("<stdin>", path.name)
