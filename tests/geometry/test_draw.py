@@ -135,6 +135,12 @@ def winding(points, centre):
     )
 
 
+def test_every_label_at_once_finds_room(netlists):
+    page = page_of(circuitq.load(netlists / "flux_qubit.cir"), known={}, loops=True, dual=True, nodes=True)
+    assert {"Q4", "J3.C", "QPS3.L", "2"} <= {text.lines[0] for text in page.texts}
+    assert_tidy(page)
+
+
 def test_the_netlists_own_places_are_kept(netlists):
     symbols = {
         symbol.element.name: symbol.centre for symbol in page_of(circuitq.load(netlists / "fluxonium.cir")).symbols

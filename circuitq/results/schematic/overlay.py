@@ -21,8 +21,10 @@ DUAL_ROOM = 3.2
 """The free length of line that an element and the crossing of its dual need."""
 
 
-def overlay_dual(page: Page, wiring: Wiring, plane: Plane, symbols: Mapping[int, Symbol]) -> list[Symbol]:
-    """Draw the dual, whose ground is the outside, and give its symbols. Its nets are numbered down from −1."""
+def add_dual_symbols(
+    page: Page, wiring: Wiring, plane: Plane, symbols: Mapping[int, Symbol]
+) -> tuple[list[Symbol], dict[int, list[Point]]]:
+    """Draw the dual's elements, and give them and their loose ends in each face. Face k has the net −1 − k."""
     names = dual_names(wiring.elements)
     terminals: dict[int, list[Point]] = {}
     duals = []
@@ -32,9 +34,7 @@ def overlay_dual(page: Page, wiring: Wiring, plane: Plane, symbols: Mapping[int,
         dual = replace(element, name=_name(names, element.name), kind=DUAL_KINDS[element.kind], settings=settings)
         faces = plane.left[2 * edge], plane.left[2 * edge + 1]
         duals.append(_cross(page, replace(symbol, element=dual, ink="dual", box_ink="dual"), faces, terminals))
-    for face, points in terminals.items():
-        _join(page, -1 - face, points)
-    return duals
+    return duals, terminals
 
 
 def _name(names: Mapping[str, str], name: str) -> str:
@@ -65,13 +65,15 @@ def _cross(page: Page, symbol: Symbol, faces: tuple[int, int], terminals: dict[i
         page.add_wire([pin, tip], -1 - face, "dual")
         if face != OUTSIDE:
             terminals.setdefault(face, []).append(tip)
+            page.space.add(Shape(tip, tip, (0.3, 0.3), -1 - face))  # No label may wall the end in.
         elif not page.add_ground(tip, (way * across[0], way * across[1]), -1, "dual"):
             raise Crowded
     return dual
 
 
-def _join(page: Page, net: int, points: list[Point]) -> None:
+def join_dual_node(page: Page, face: int, points: list[Point]) -> None:
     """Wire up the terminals in one face, each to the nearest part of the tree so far."""
+    net = -1 - face
     tree = [Shape(points[0], points[0], net=net)]
     waiting = points[1:]
     while waiting:

@@ -129,10 +129,12 @@ class Page:
         normals = sorted(((-along[1], along[0]), (along[1], -along[0])), key=lambda n: -n[0] - 0.9 * n[1])
         if left_first and abs(normals[0][0]) > 0.5:
             normals.reverse()
+        flush = sum(abs(part) * half for part, half in zip(along, text_reach(tuple(lines)), strict=True)) - 0.3
         anchors = (
             (stepped(symbol.centre, normal, SYMBOL_REACH + gap, slide), normal)
+            for slides in ((0.0, 0.3, -0.3), (flush, -flush))
             for gap in (0.1, 0.22, 0.35)
-            for slide in (0.0, 0.3, -0.3)
+            for slide in slides
             for normal in normals
         )
         self.add_text(lines, anchors, ink)

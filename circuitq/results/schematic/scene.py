@@ -12,7 +12,7 @@ from circuitq.circuit.faces import Wiring
 from circuitq.circuit.model import Circuit, Point
 from circuitq.circuit.plane import Plane
 from circuitq.results.schematic.captions import Captions, short
-from circuitq.results.schematic.overlay import DUAL_ROOM, DUAL_SHIFT, overlay_dual
+from circuitq.results.schematic.overlay import DUAL_ROOM, DUAL_SHIFT, add_dual_symbols, join_dual_node
 from circuitq.results.schematic.page import (
     SYMBOL_LENGTH,
     Ink,
@@ -87,12 +87,15 @@ def _page(subject: Subject, sketch: Sketch) -> Page:
         page.check_apart()
     _add_crossers(page, subject, sketch, symbols)
     marked = _add_ground(page, subject, sketch)
-    duals = overlay_dual(page, subject.wiring, subject.plane, symbols) if subject.dual and subject.plane else []
+    plane = subject.plane
+    duals, loose = add_dual_symbols(page, subject.wiring, plane, symbols) if subject.dual and plane else ([], {})
     _add_labels(page, subject, symbols)
     for symbol in duals:
         page.label(symbol, [short(symbol.element.name)], "dual")
     _label_nodes(page, subject, sketch, marked)
-    if plane := subject.plane:
+    for face, ends in loose.items():
+        join_dual_node(page, face, ends)
+    if plane:
         for face in range(1, len(plane.borders)) if subject.loops else subject.fluxes:
             charge = f"Q{face}" if subject.loops else ""
             _mark_face(page, outline(sketch, plane, face), charge, subject.fluxes.get(face, ()))
