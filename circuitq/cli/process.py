@@ -45,7 +45,7 @@ def run_and_exit() -> NoReturn:
         # Ending by the signal itself tells a calling shell or make to stop as well.
         signal.signal(stopped.args[0], signal.SIG_DFL)
         os.kill(os.getpid(), stopped.args[0])
-        status = 128 + stopped.args[0]
+        os._exit(128 + stopped.args[0])
     try:
         sys.stdout.flush()
     except (OSError, AttributeError):
@@ -55,7 +55,19 @@ def run_and_exit() -> NoReturn:
 
 
 def _stop(number: int, _frame: FrameType | None) -> None:
+    if hasattr(signal, "setitimer"):
+        # A finalizer or a library's import may swallow the exception, so it is raised until it is seen on its way out.
+        signal.signal(signal.SIGALRM, lambda *_: None if _is_stopping() else _stop(number, None))
+        signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+        sys.unraisablehook = lambda _: None
     raise Stopped(number)
+
+
+def _is_stopping() -> bool:
+    error = sys.exception()
+    while error is not None and not isinstance(error, Stopped):
+        error = error.__context__
+    return error is not None
 
 
 def run(words: Sequence[str]) -> int:
@@ -80,6 +92,8 @@ def run(words: Sequence[str]) -> int:
         except BrokenPipeError:
             return CLOSED_PIPE
         except Exception as error:
+            if isinstance(error.__context__, Stopped):
+                raise error.__context__ from None
             status, _, message = diagnose(error)
             say(message)
             return status

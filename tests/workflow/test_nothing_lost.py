@@ -4,6 +4,7 @@ import os
 import resource
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -187,3 +188,27 @@ def test_links_modes_and_pipes_stay_what_they_are(cli):
     cli("toy", "toy.cir", "-o", "pipe.csv")
     assert os.read(reader, 1000) == Path("real.csv").read_bytes() and Path("pipe.csv").is_fifo()
     os.close(reader)
+
+
+def test_a_signal_that_a_library_swallows_still_stops_the_run_and_lets_it_tidy_up(launch):
+    program = """
+import os, signal, time
+from circuitq.cli import process
+
+def run(words):
+    try:
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(100)
+    except BaseException:
+        print("swallowed", flush=True)
+    try:
+        time.sleep(100)
+    finally:
+        time.sleep(0.15)
+        print("tidied", flush=True)
+
+process.run = run
+process.run_and_exit()
+"""
+    process = launch(sys.executable, "-c", program)
+    assert process.communicate() == ("swallowed\ntidied\n", "") and process.returncode == -signal.SIGTERM
