@@ -32,13 +32,14 @@ asyncio.run(serve())
 """
 
 
-def test_a_cluster_gives_the_local_bytes_although_a_worker_is_killed(cli, installed, launch, until, calls):
+def test_a_cluster_gives_the_local_bytes_although_a_worker_is_killed(cli, installed, launch, until, calls, netlists):
     scheduler = launch(sys.executable, "-c", SCHEDULER, stderr=subprocess.DEVNULL)
     address = scheduler.stdout.readline().strip()
     workers = [launch(sys.executable, "-c", WORKER, address, stderr=subprocess.DEVNULL) for _ in range(2)]
     assert all(where.startswith("tcp://127.0.0.1:") for where in [address, *(w.stdout.readline() for w in workers)])
 
-    for words in (["spectrum", "fluxonium.cir", "--sweep", "flux=0:0.5:6"],):
+    ensemble = ["langevin", netlists / "series_rlc.cir", "--temperature", "20mK", "--time", "20ns", "--seed", 3]
+    for words in (["spectrum", "fluxonium.cir", "--sweep", "flux=0:0.5:6"], ensemble):
         assert installed(*words, "--scheduler", address).stdout == cli(*words, "--jobs", 1).stdout
 
     words = ("toy", "toy.cir", "--sweep", "x=0:15:16", "--members", 2, "--format", "json")
