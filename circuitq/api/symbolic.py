@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from circuitq.api.choices import choose_formulation
@@ -151,4 +151,11 @@ def _parsed(text: str) -> sympy.Expr:
     """The text is circuitq's own: numbers, known functions and names made safe. None of it is the netlist's."""
     import sympy
 
-    return sympy.parse_expr(text, global_dict=dict(vars(sympy), abs=sympy.Abs))
+    return sympy.parse_expr(text, global_dict=_namespace())
+
+
+@cache
+def _namespace() -> dict[str, Any]:
+    import sympy
+
+    return {name: getattr(sympy, name) for name in sympy.__all__} | {"abs": sympy.Abs}

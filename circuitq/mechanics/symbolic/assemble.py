@@ -17,7 +17,6 @@ from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
 from circuitq.mechanics.symbolic.forms import Form, add, kernel, transposed
 from circuitq.mechanics.symbolic.glossary import Glossary
 from circuitq.mechanics.symbolic.system import System, source_tilts
-from circuitq.mechanics.symbolic.text import written
 
 
 def assemble(formulation: Formulation, values: Values) -> System:
@@ -101,11 +100,9 @@ def _impose_sources(system: System) -> System:
         solved = kernel(rows, system.variables[side], None)
         for row in transposed(solved.left.items()).values():
             require_balance(glossary, 1 - side, glossary.rate(row))
-        solution = solved.solution()
-        names = {name: system.formulation.network.branches[imposed[row]].name for row, name in solved.pivots.items()}
-        system = system.substituted(solution).without(
-            {name: f"fixed by {names[name]}, to {written(form)}" for name, form in solution.items()}
-        )
+        branches = system.formulation.network.branches
+        reasons = {name: f"fixed by {branches[imposed[row]].name}" for row, name in solved.pivots.items()}
+        system = system.solved(solved.solution(), reasons)
         system = _hide_time(system, side, list(integrals[side]))
     return _as_tilts(system, integrals)
 

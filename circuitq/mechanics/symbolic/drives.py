@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -70,4 +71,6 @@ def _since(delay: float) -> str:
 
 
 def _tidy(text: str) -> str:
-    return text.replace("+ -", "- ").replace("- -", "+ ")
+    """Without doubled signs, and without the last digit of rounding."""
+    text = re.sub(r"\d+\.\d+(e[-+]\d+)?", lambda number: repr(float(f"{float(number[0]):.15g}")), text)
+    return text.replace("(0.0 + ", "(").replace("+ -", "- ").replace("- -", "+ ")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import unicodedata
 
-_ASCII = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
+_ASCII = {letter: f"\\{letter}" for letter in "#%&_{}"} | {
+    "$": r"\texttt{\char36}",
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -12,7 +13,7 @@ _ASCII = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
+    "`": r"\texttt{\char18}",
     "[": "{[}",
     "]": "{]}",
 }

@@ -54,13 +54,14 @@ class Glossary:
     """The symbols of one network at one point. It grows as an expression is written.
 
     `own[branch]` names a branch's capacitance, inductance, resistance or source. `drives` has the course in time
-    of each symbol that changes, whose `value` is then that at t = 0.
+    of each symbol that changes, whose `value` is then that at t = 0. `driven` lists those that the netlist gave.
     """
 
     def __init__(self, network: Network, values: Values) -> None:
         self.network, self.values = network, values
         self.entries = dict(_FIXED)
         self.drives: dict[str, str] = {}
+        self.driven: list[str] = []
         self.own: dict[int, str] = {}
         self._rates: dict[str, str] = {}
         self._integrals: dict[str, str] = {}
@@ -205,6 +206,7 @@ class Glossary:
         course, slope = courses(wave, unit)
         entry = self.entries[name] = replace(self.entries[name], value=course.start)
         self.drives[name] = course.text
+        self.driven.append(name)
         if entry.mark:
             meaning, unit_of_rate = f"the derivative of {name} by time", "V" if entry.unit == "Wb" else "A"
             rate = Entry(rf"\dot{{{entry.letter}}}", entry.label, meaning, slope.start, unit_of_rate, entry.mark)

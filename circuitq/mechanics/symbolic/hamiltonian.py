@@ -16,7 +16,6 @@ from circuitq.mechanics.symbolic.lagrangian import LINEAR_CONSTRAINT
 from circuitq.mechanics.symbolic.printed import Printed, finish, nonlinear_branches, potential_terms
 from circuitq.mechanics.symbolic.quadratic import Relation, least_energy
 from circuitq.mechanics.symbolic.system import System
-from circuitq.mechanics.symbolic.text import written
 
 
 def write_hamiltonian(formulation: Formulation, values: Values) -> Printed:
@@ -63,8 +62,8 @@ def _pair_up(system: System, loose: list[list[str]]) -> tuple[System, dict[str, 
         for charge, form in system.coupling.items()
     }
     loose[FLUX], loose[CHARGE] = list(solved.free), [name for name in loose[CHARGE] if name not in solution]
-    reasons = {name: f"stands for a momentum, and is {written(form)}" for name, form in solution.items()}
-    return replace(system, coupling=coupling).substituted(solution).without(reasons), momenta
+    reasons = dict.fromkeys(solution, "has no kinetic term, and stands for a momentum")
+    return replace(system, coupling=coupling).solved(solution, reasons), momenta
 
 
 def _refuse_bare_junctions(system: System, loose: set[str]) -> None:

@@ -37,7 +37,7 @@ def _is_reserved(word: str) -> bool:
         return word in SHORT_RESERVED
     import sympy
 
-    return hasattr(sympy, word) or hasattr(builtins, word) or keyword.iskeyword(word)
+    return word in sympy.__all__ or hasattr(builtins, word) or keyword.iskeyword(word)
 
 
 def _ascii_letter(letter: str) -> str:

@@ -11,7 +11,7 @@ from circuitq.mechanics.modes import NONLINEAR
 from circuitq.mechanics.pairs import SIDES
 from circuitq.mechanics.symbolic.environments import EXPRESSIONS
 from circuitq.mechanics.symbolic.forms import Form
-from circuitq.mechanics.symbolic.glossary import Entry, Glossary
+from circuitq.mechanics.symbolic.glossary import Entry
 from circuitq.mechanics.symbolic.laws import law_energy
 from circuitq.mechanics.symbolic.periods import Shift, symmetries
 from circuitq.mechanics.symbolic.quadratic import Energy, Matrix
@@ -115,7 +115,7 @@ def finish(
     matrices = [matrix for energy in energies for matrix in energy.matrices]
     beside = [record[key] for record in environments for key in EXPRESSIONS if key in record]
     beside += [entry for matrix in matrices for row in matrix.inverse_of for entry in row if entry != "0"]
-    used = glossary.used([*(text for _, text in ordered), *beside])
+    used = glossary.used([*(text for _, text in ordered), *beside, *system.definitions.values(), *glossary.driven])
     return Printed(
         kind,
         formulation.name,
@@ -131,7 +131,7 @@ def finish(
         system.eliminated,
         periodic,
         cyclic,
-        _drives(glossary, [*used, *glossary.used(system.definitions.values())]),
+        {name: glossary.drives[name] for name in used if name in glossary.drives},
         matrices,
         environments,
     )
@@ -148,10 +148,6 @@ def _references(system: System) -> list[str]:
     outside = (branch for index, branch in enumerate(network.branches) if index not in formulation.inside)
     touched = {node for branch in outside for node in (branch.tail, branch.head)}
     return [network.nodes[node] for node in sorted(touched - set(formulation.nodes))]
-
-
-def _drives(glossary: Glossary, names: Iterable[str]) -> dict[str, str]:
-    return {name: glossary.drives[name] for name in names if name in glossary.drives}
 
 
 def _filled(parts: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from circuitq.mechanics.symbolic.environments import EXPRESSIONS
 from circuitq.mechanics.symbolic.printed import Printed
@@ -23,17 +23,15 @@ def heading(printed: Printed) -> str:
 def sections(printed: Printed) -> Iterator[tuple[str, list[Line]]]:
     """Each heading that has lines, with them."""
     entries = printed.entries
-    variables = [
-        ["", name, f": {entries[name].meaning}"] for name in printed.variables if name not in printed.definitions
-    ]
-    variables += [["", name, " = ", definition] for name, definition in printed.definitions.items()]
+    defined = {name: [" = ", definition] for name, definition in printed.definitions.items()}
+    variables = [["", name, f": {entries[name].meaning}"] for name in printed.coordinates if name not in defined]
+    variables += [["", name, *definition] for name, definition in defined.items() if name not in printed.eliminated]
+    variables += [["", momentum, ": the momentum of ", name] for name, momentum in printed.momenta.items()]
     if printed.references:
         variables.append([f"Fluxes are measured from node {', '.join(printed.references)}."])
     if printed.loop_branches:
         variables.append([f"In loop charges: {', '.join(printed.loop_branches)}."])
-    shifts = [
-        _joined([["", name, " by ", step] for name, step in shift.items()], " with ") for shift in printed.periodic
-    ]
+    shifts, ways = ([_shift(way) for way in found] for found in (printed.periodic, printed.cyclic))
     environments = [
         [f"{record['element']}, {_ENVIRONMENT.get(key, key)}: ", record[key]]
         for record in printed.environments
@@ -45,9 +43,11 @@ def sections(printed: Printed) -> Iterator[tuple[str, list[Line]]]:
         "Lossless limit": [[f"{name} is taken as a {limit}."] for name, limit in printed.lossless_limit.items()],
         "Variables": variables,
         "Loops": [["", name, f": {', '.join(path)}"] for name, path in printed.loops.items()],
-        "Eliminated": [["", name, f": {reason}"] for name, reason in printed.eliminated.items()],
-        "Periodic": shifts or [["No variable is periodic."]],
-        "Cyclic": [[", ".join(f"{name} by {step}" for name, step in way.items())] for way in printed.cyclic],
+        "Eliminated": [
+            ["", name, *defined.get(name, ()), f": {reason}"] for name, reason in printed.eliminated.items()
+        ],
+        "Periodic: shifts that change nothing": shifts or [["None."]],
+        "Cyclic: any multiple of these shifts changes nothing": ways,
         "Environments": environments,
         "Drives, in SI": [["", name, f" = {course}"] for name, course in printed.drives.items()],
         "Symbols": [
@@ -80,6 +80,10 @@ def plain_text(printed: Printed, title: str = "") -> str:
     for name, section in sections(printed):
         lines += ["", name, *("  " + "".join(line) for line in section)]
     return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines)) + "\n"
+
+
+def _shift(steps: Mapping[str, object]) -> Line:
+    return _joined([["", name, " by ", str(step)] for name, step in steps.items()], " together with ")
 
 
 def _joined(lines: list[Line], between: str) -> Line:

@@ -25,8 +25,8 @@ from circuitq.mechanics.symbolic.forms import Form, add, combine, kernel, transp
 from circuitq.mechanics.symbolic.glossary import Entry, Glossary
 from circuitq.mechanics.symbolic.text import Term, factor, negated, product, square, total, written
 
-LARGEST_MATRIX = 500
-"""The order of the largest inverse that is written out. It has an eighth of a million terms."""
+MOST_ENTRIES = 500_000
+"""Of the inverse matrices of one side together. Half of them become terms."""
 
 _LARGEST_REBASED = 100
 
@@ -72,7 +72,10 @@ def least_energy(
     if loose:
         relations = _eliminate(glossary, side, relations, loose, energy.tilts, pulls)
     stored = {branch: _stored(glossary, branch, pulls) for b in pulls for branch in glossary.stores(b)}
-    for block in _finest_blocks(glossary, relations):
+    blocks = _blocks(glossary, relations)
+    if sum(len(block) ** 2 for block in blocks if len(block) > 2) > MOST_ENTRIES:
+        raise _too_large(glossary, side, max(blocks, key=len))
+    for block in _finest_blocks(glossary, blocks):
         values = [add(dict(y), combine({b: w for b, w in row.items() if b in stored}, stored), -1) for row, y in block]
         values = [glossary.ordered(value) for value in values]
         first = min(min(relation.branches) for relation in block)
@@ -138,10 +141,10 @@ def _blocks(glossary: Glossary, relations: Sequence[Relation]) -> list[list[Rela
     return [[relations[index] for index in group] for group in parts.groups()]
 
 
-def _finest_blocks(glossary: Glossary, relations: Sequence[Relation]) -> list[list[Relation]]:
+def _finest_blocks(glossary: Glossary, coarse: list[list[Relation]]) -> list[list[Relation]]:
     """Blocks, split further where other combinations allow it, as for a tree of capacitors, and with short values."""
     blocks = []
-    for block in _blocks(glossary, relations):
+    for block in coarse:
         if not 1 < len(block) <= _LARGEST_REBASED:
             blocks.append(block)
             continue
@@ -170,8 +173,6 @@ def _inverse_form(
     glossary: Glossary, side: int, block: Sequence[Relation], values: list[Form], matrices: list[Matrix]
 ) -> list[Term]:
     """½ yᵀ(P S Pᵀ)⁻¹y for one block."""
-    if len(block) > LARGEST_MATRIX:
-        raise _too_large(glossary, side, block)
     if len(block) == 1 and len(block[0].branches) == 1:
         ((branch, weight),) = block[0].branches.items()
         own = {atom: quotient(share, weight) for atom, share in values[0].items()}
@@ -223,7 +224,7 @@ def _named_inverse(
     for i, first in enumerate(values):
         for j, second in enumerate(values[i:], i):
             label = f"{suffix};" * bool(suffix) + f"{i + 1},{j + 1}"
-            entry = Entry(letter, label, f"an entry of {name}", float(inverse[i, j]), unit, "-1")
+            entry = Entry(f"({letter}^{{-1}})", label, f"an entry of {name}", float(inverse[i, j]), unit)
             symbol = glossary.claim(f"{name}_{i + 1}_{j + 1}", entry)
             terms += [(1, f"{symbol}*{square(first)}/2")] if i == j and first else product({symbol: 1}, first, second)
     shown = [[written(entry) for entry in row] for row in entries]
@@ -236,7 +237,7 @@ def _too_large(glossary: Glossary, side: int, block: Sequence[Relation]) -> Exce
     noun = "capacitance" if side == CHARGE else "inductance"
     return refusal(
         f"the inverse {noun} matrix of {listing([branch.name for branch in branches], 3)} has {len(block)} rows, "
-        f"and at most {LARGEST_MATRIX} are written out",
+        f"and inverses of more than {MOST_ENTRIES:,} entries in all are not written out",
         "Print the Lagrangian without --reduced, with coupled inductors in loop charges: it needs no inverse.",
         branches[0].place,
     )

@@ -20,7 +20,7 @@ class System:
 
     `own[b]` is a flux outside the subgraph and a charge inside it. `coupling` takes loop charges and offset charges
     to forms of node fluxes and external fluxes. `tilts[side]` takes currents to fluxes and voltages to charges.
-    `definitions` gives new variables in older ones, and `eliminated` says what became of those that are gone.
+    `definitions` gives variables that were made or solved for in others, and `eliminated` says why some are gone.
     """
 
     formulation: Formulation
@@ -60,6 +60,11 @@ class System:
             coupling={charge: fluxes for charge, fluxes in coupling.items() if fluxes},
             tilts=tuple({value: substitute(form, changes) for value, form in side.items()} for side in self.tilts),
         )
+
+    def solved(self, solution: Mapping[str, Form], reasons: Mapping[str, str]) -> System:
+        """The system with some variables replaced by forms in the others."""
+        definitions = {**self.definitions, **{name: written(form) for name, form in solution.items()}}
+        return replace(self.substituted(solution).without(reasons), definitions=definitions)
 
     def without(self, reasons: Mapping[str, str]) -> System:
         """The system with some variables struck from its list."""
@@ -106,13 +111,14 @@ class System:
         return replace(self, coupling=coupling, tilts=tuple(tilts))
 
     def _owners(self, side: int, names: Collection[str]) -> dict[str, tuple[str, int]]:
-        """For each name, a branch that has this variable alone, and its sign there. Junctions come first."""
-        variables, owners = set(self.variables[side]), {}
-        for roles in ((NONLINEAR[side],), (LINEAR[1 - side],), (LINEAR[side],)):
-            for index in self.branches(side, *roles):
-                held = [(name, weight) for name, weight in self.own[index].items() if name in variables]
-                if len(held) == 1 and held[0][0] in names and held[0][0] not in owners and abs(held[0][1]) == 1:
-                    owners[held[0][0]] = (self.formulation.network.branches[index].element, int(held[0][1]))
+        """For each name, a branch in which nothing else moves, and its sign there. Junctions come first."""
+        owners: dict[str, tuple[str, int]] = {}
+        for role in (NONLINEAR[side], LINEAR[1 - side], LINEAR[side]):
+            for index in self.branches(side, role):
+                moving = self.glossary.rate(self.own[index])
+                for name, weight in self.own[index].items():
+                    if name in names and len(moving) == 1 and abs(weight) == 1:
+                        owners.setdefault(name, (self.formulation.network.branches[index].element, int(weight)))
         return owners
 
 

@@ -7,6 +7,7 @@ The text is circuitq's own, and it is parsed, never run.
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ LINE = 72.0
 """The width of a line, in letters."""
 
 _LONGEST_LABEL = 40
+_PLAIN = re.compile(r"[A-Za-z0-9_.,;+-]+")
 _OPERATORS = frozenset({"sin", "cos", "tan", "sinh", "cosh", "tanh", "coth", "exp", "log"})
 _CONSTANTS = {"pi": r"\pi", "I": "i"}
 
@@ -85,9 +87,11 @@ class _Setter:
         label = entry.label
         if len(label) > _LONGEST_LABEL:
             label = f"{label[: _LONGEST_LABEL // 2]}...{label[-_LONGEST_LABEL // 2 :]}"
-        below = (
-            f"_{{{label}}}" if label.isascii() and label.isdigit() else rf"_{{\text{{{escaped(label)}}}}}" * bool(label)
-        )
+        if _PLAIN.fullmatch(label):
+            below = r"\mathrm{" + label.replace("_", r"\_") + "}"
+        else:
+            below = rf"\text{{{escaped(label)}}}"
+        below = f"_{{{label if label.isascii() and label.isdigit() else below}}}" * bool(label)
         above = rf"^{{\mathrm{{{entry.mark}}}}}" * bool(entry.mark)
         return Piece(letter + below + above, 1.5 + 0.9 * max(len(label), len(entry.mark)))
 
