@@ -1,12 +1,11 @@
-"""The circuit as a network of impedances: roughly at its own frequencies, and exactly at zero frequency."""
+"""The circuit as a network of impedances, roughly and at its own frequencies."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from circuitq.circuit.graph import Partition
-from circuitq.circuit.laws import Cosines, Environment, Formula, Linear, Values, Waveform
-from circuitq.circuit.network import CAPACITIVE, Network, Role
+from circuitq.circuit.laws import Cosines, Environment, Formula, Linear, Values
+from circuitq.circuit.network import CAPACITIVE, Network
 from circuitq.constants import GHZ, HBAR
 from circuitq.mechanics.energy import Array
 from circuitq.mechanics.hamiltonian import CELL, UNITS, wavenumber
@@ -23,7 +22,7 @@ def admittances(network: Network, values: Values) -> Array:
     sizes = np.zeros(len(stores))
     for index, law in enumerate(values.laws):
         if isinstance(law, Environment):
-            sizes[index] = 1 / np.clip(abs(_impedance(law, 1j * rate)), 1e-12, 1e24)
+            sizes[index] = 1 / np.clip(abs(impedance_at(law, 1j * rate)), 1e-12, 1e24)
         elif stores[index]:
             sizes[index] = rate * stores[index] if capacitive[index] else 1 / (rate * stores[index])
         elif capacitive[index]:
@@ -53,41 +52,8 @@ def seen_impedance(network: Network, sizes: Array, index: int) -> float:
     return 1 / links[ends[0]].get(ends[1], 1e-40)
 
 
-def steady_state(network: Network, values: Values) -> tuple[Array, Array]:
-    """The steady voltage and current of each environment, with inductive branches shorted and capacitive ones open."""
-    count = len(network.branches)
-    drives = np.array([law.static if isinstance(law, Waveform) else 0.0 for law in values.laws])
-    if not drives.any():
-        return np.zeros(count), np.zeros(count)
-    merged = Partition(len(network.nodes))
-    for branch in network.branches:
-        if branch.role in (Role.INDUCTOR, Role.FLUX_LAW):
-            merged.join(branch.tail, branch.head)
-    incidence = np.zeros((len(network.nodes), count))
-    for index, branch in enumerate(network.branches):
-        incidence[merged.find(branch.tail), index] += 1
-        incidence[merged.find(branch.head), index] -= 1
-    ohms = {b: abs(_impedance(law, 1e-12)) for b, law in enumerate(values.laws) if isinstance(law, Environment)}
-    ohms = {b: value for b, value in ohms.items() if value < 1e16}
-    scale = float(np.median([value for value in ohms.values() if value > 1e-9] or [1.0]))
-    ohms |= {b: 0.0 for b, branch in enumerate(network.branches) if branch.role is Role.VOLTAGE}
-
-    # Modified nodal analysis: the unknowns are the potentials, and `scale` times the current of each branch in `ohms`.
-    through = list(ohms)
-    forced = np.array([branch.role is Role.CURRENT for branch in network.branches])
-    weights = np.array([scale / max(scale, value) for value in ohms.values()])
-    laws = weights[:, None] * np.hstack([incidence[:, through].T, -np.diag(list(ohms.values())) / scale])
-    matrix = np.vstack([np.hstack([np.zeros((len(incidence),) * 2), incidence[:, through]]), laws])
-    known = np.concatenate([-scale * incidence @ (drives * forced), drives[through]])
-    solution = np.linalg.lstsq(matrix, known)[0]
-    currents = np.zeros(count)
-    currents[through] = solution[len(incidence) :]
-    voltages = solution[: len(incidence)] @ incidence
-    floor = 1e-13 * np.abs(solution).max()
-    return voltages * (np.abs(voltages) > floor), currents * (np.abs(currents) > floor) / scale
-
-
-def _impedance(law: Environment, s: complex) -> complex:
+def impedance_at(law: Environment, s: complex) -> complex:
+    """Z(s), with a very large number for a pole."""
     with np.errstate(all="ignore"):
         return complex(np.nan_to_num(law.impedance(np.complex128(s)), nan=1e300))
 

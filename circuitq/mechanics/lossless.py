@@ -2,7 +2,8 @@
 
 A short is a voltage source and a gap a current source, so the graph keeps its branches, and the current through a
 short or the voltage across a gap is still an observable. Each source has the steady value that the element had,
-which is zero unless a bias runs through resistors.
+which is zero unless a bias runs through resistors. The charge that such a bias leaves behind a gap, and the flux
+that it leaves in a short's loop, become an offset charge and an external flux.
 """
 
 from __future__ import annotations
@@ -12,10 +13,14 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+import numpy as np
+
 from circuitq.circuit.laws import Values, Waveform
-from circuitq.circuit.network import Network, Role
+from circuitq.circuit.network import ChargeBias, FluxBias, Network, Role
+from circuitq.constants import CHARGE_UNIT, PHI0
 from circuitq.errors import refusal, warn
-from circuitq.mechanics.impedances import admittances, seen_impedance, steady_state
+from circuitq.mechanics.impedances import admittances, seen_impedance
+from circuitq.mechanics.steady import find_traps, steady_state
 
 Limit = Literal["short", "gap"]
 
@@ -44,26 +49,27 @@ def lossless(
     if not lossy:
         return network, values, ()
     forced = {lossy[name.lower()]: limit for name, limit in (limits or {}).items()}
-    replacements = _choose(network, values, [*forced, *(b for b in lossy.values() if b not in forced)], forced)
-
-    voltages, currents = steady_state(network, values)
-    laws = list(values.laws)
-    for made in replacements:
-        laws[made.branch] = Waveform("dc", (float((voltages if made.limit == "short" else currents)[made.branch]),))
-    shorts = frozenset(made.branch for made in replacements if made.limit == "short")
-    return _without_loss(network, shorts), replace(values, laws=tuple(laws)), replacements
+    replacements, shorts = _choose(network, values, [*forced, *(b for b in lossy.values() if b not in forced)], forced)
+    return _without_loss(network, shorts), _steady_values(network, values, shorts), replacements
 
 
-def _choose(network: Network, values: Values, order: list[int], forced: Mapping[int, Limit]) -> tuple[Replacement, ...]:
-    """Compare each element with the impedance across it, one at a time: of two in parallel, one must be the short."""
+def _choose(
+    network: Network, values: Values, order: list[int], forced: Mapping[int, Limit]
+) -> tuple[tuple[Replacement, ...], frozenset[int]]:
+    """Compare each element with the impedance across it, one at a time: of two in parallel, one must be the short.
+
+    Also gives the branches that become voltage sources. A short across a short is not among them, and a gap in series
+    with a gap is: the circuit is the same, and each current and voltage stays defined.
+    """
     sizes = admittances(network, values)
     reactive = [branch.role is not Role.ENVIRONMENT for branch in network.branches]
-    replacements = []
+    replacements, shorts = [], set()
     for index in order:
         branch = network.branches[index]
         seen = seen_impedance(network, sizes, index)
         ratio = 1 / (sizes[index] * seen)
-        limit: Limit = forced.get(index, "short" if ratio < 1 else "gap")
+        natural: Limit = "short" if ratio < 1 else "gap"
+        limit = forced.get(index, natural) if 1e-30 < seen < 1e30 else natural
         # Only the share of that impedance which inductors and capacitors make is a change to the circuit.
         share = (seen / seen_impedance(network, sizes + 0.001 * sizes * reactive, index) - 1) / 0.001
         change = float(abs(share) * (ratio if limit == "short" else 1 / ratio))
@@ -74,8 +80,42 @@ def _choose(network: Network, values: Values, order: list[int], forced: Mapping[
                 branch.place,
             )
         sizes[index] = 1e40 if limit == "short" else 0.0
-        replacements.append(Replacement(index, branch.name, limit, change))
-    return tuple(sorted(replacements, key=lambda made: made.branch))
+        shorts |= {index} if limit == "short" else set()
+        replacements.append(Replacement(index, branch.name, forced.get(index, limit), change))
+    return tuple(sorted(replacements, key=lambda made: made.branch)), frozenset(shorts)
+
+
+def _has_sources(network: Network) -> bool:
+    return any(branch.role in (Role.VOLTAGE, Role.CURRENT) for branch in network.branches)
+
+
+def _steady_values(network: Network, values: Values, shorts: frozenset[int]) -> Values:
+    """The numbers that go with `_without_loss`."""
+
+    def dc(value: float) -> Waveform:
+        return Waveform("dc", (float(value) + 0.0,))
+
+    branches = network.branches
+    lossy = [branch.role is Role.ENVIRONMENT for branch in branches]
+    if not _has_sources(network):
+        return replace(values, laws=tuple(dc(0) if own else law for own, law in zip(lossy, values.laws, strict=True)))
+    drives = np.array([[law.static if isinstance(law, Waveform) else 0.0] for law in values.laws])
+    volts = drives * [[branch.role is Role.VOLTAGE] for branch in branches]
+    steady, traps = steady_state(network, values, volts, drives - volts), find_traps(network, shorts)
+    for index in np.flatnonzero(traps.unheld(network, steady)).tolist():
+        made, drive, other = ("short", "current", "gap") if index in shorts else ("gap", "voltage", "short")
+        warn(
+            f"{branches[index].name} keeps up a steady {drive} in a junction, which is lost when it becomes a {made}",
+            f"Write that bias as a .flux or .charge, or try --{other} {branches[index].name}.",
+            branches[index].place,
+        )
+    laws = (
+        dc((steady.voltages if b in shorts else steady.currents)[b, 0]) if lossy[b] else law
+        for b, law in enumerate(values.laws)
+    )
+    fluxes = (dc(-sum(sign * steady.fluxes[b, 0] for b, sign in loop) / PHI0) for _, loop in traps.loops)
+    charges = (dc(-sum(sign * steady.charges[b, 0] for b, sign in cut) / CHARGE_UNIT) for _, cut in traps.islands)
+    return Values(tuple(laws), values.mutuals, (*values.fluxes, *fluxes), (*values.charges, *charges))
 
 
 @lru_cache(maxsize=16)
@@ -86,4 +126,10 @@ def _without_loss(network: Network, shorts: frozenset[int]) -> Network:
         else branch
         for index, branch in enumerate(network.branches)
     )
-    return replace(network, branches=branches)
+    if not _has_sources(network):
+        return replace(network, branches=branches)
+    traps = find_traps(network, shorts)
+    places = {node: b.place for b in network.branches if b.role is Role.ENVIRONMENT for node in (b.tail, b.head)}
+    fluxes = (FluxBias(f"{branches[b].name}_dc", ((b, 1),), branches[b].place) for b, _ in traps.loops)
+    charges = (ChargeBias(f"{network.nodes[node]}_dc", node, places[node]) for node, _ in traps.islands)
+    return replace(network, branches=branches, fluxes=(*network.fluxes, *fluxes), charges=(*network.charges, *charges))

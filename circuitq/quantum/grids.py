@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from circuitq.mechanics.energy import Array, Energy
 from circuitq.mechanics.hamiltonian import CELL, Hamiltonian
 from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
 from circuitq.quantum.axis import Axis, make_axis
-from circuitq.quantum.harmonic import hermite_functions
 from circuitq.quantum.landscape import Well, bottom
 from circuitq.quantum.sampling import edge_height, grid_errors
 
@@ -53,17 +53,26 @@ def _is_even(hamiltonian: Hamiltonian, side: int, centre: Array) -> bool:
     return real and not energy.curves and np.allclose(halves, np.round(halves), rtol=0, atol=1e-13)
 
 
-def packet(axis: Axis, well: Well, mode: int, count: int = 1) -> Array:
-    """The first oscillator states (columns) in a well, on one mode's grid."""
+def packet(axis: Axis, well: Well, mode: int) -> Array:
+    """The ground state of a well, as a column, on one mode's grid."""
     side = axis.diagonal
     distance = axis.offsets[side] + axis.centres[side] - well.places[side][mode]
     if axis.mode.is_bounded(side):
         distance -= np.round(distance / CELL[side]) * CELL[side]
     width = math.sqrt(2) * max(float(well.spread(side)[mode]), 0.2 * axis.steps[side])
-    states = hermite_functions(distance / width, count).T
+    states = np.exp(-0.5 * (distance / width) ** 2)[:, None]
     if abs(momentum := well.places[1 - side][mode] - axis.centres[1 - side]) > 1e-9:
         states = states * np.exp((1j if side == FLUX else -1j) * momentum * distance)[:, None]
     return states / (np.linalg.norm(states, axis=0) + 1e-300)
+
+
+def packet_products(axes: Sequence[Axis], bases: Sequence[Array], wells: Sequence[Well]) -> Array:
+    """Each well's wave packet (rows) in a product basis."""
+    rows = []
+    for well in wells:
+        factors = [basis.conj().T @ packet(axes[mode], well, mode)[:, 0] for mode, basis in enumerate(bases)]
+        rows.append(reduce(lambda first, second: np.outer(first, second).ravel(), factors))
+    return np.array(rows)
 
 
 def reach_errors(

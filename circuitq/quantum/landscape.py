@@ -154,6 +154,11 @@ def _minima(hamiltonian: Hamiltonian, side: int, metric: Array, window: float) -
         return bottom(energy)[None]
     points = _starts(energy, metric, bounded, cell, window)
     points[:, lattice] = np.round(points[:, lattice] / cell) * cell
+    for m, mode in enumerate(hamiltonian.modes):
+        if mode.kind is ModeKind.FINITE:
+            sites = np.floor((points[:, m] / cell % 1) * mode.states)
+            points[:, m] = sites * (cell / mode.states if side == FLUX else 1.0)
+            lattice[m], bounded[m] = True, False
     values = finite_values(energy, points)
     free = ~lattice & (metric.diagonal() > 0)
     if free.any():

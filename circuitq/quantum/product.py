@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,9 @@ from circuitq.mechanics.hamiltonian import Hamiltonian
 from circuitq.mechanics.pairs import SIDES
 from circuitq.quantum.frames import in_frame, local_frame, other_frames
 from circuitq.quantum.landscape import escape_energy, finite_values, stiffness, unbound
-from circuitq.quantum.refinement import Refinement, Round
+from circuitq.quantum.refinement import Refinement
 from circuitq.quantum.request import Levels, Request
+from circuitq.quantum.rounds import Round
 from circuitq.quantum.states import GridStates
 
 _WEAK = 0.15  # below this relative coupling, no other coordinates are tried
@@ -31,26 +31,23 @@ class Hint:
 
 def solve_product(hamiltonian: Hamiltonian, request: Request, hint: object = None) -> Levels:
     """The levels of any number of coupled modes."""
-    guards = 3 + request.levels // 6
     if isinstance(hint, Hint) and [axis.mode for axis in hint.last.axes] == list(hamiltonian.modes):
-        guards = max(guards, len(hint.last.energies) - request.levels)
-        run = _finish(Refinement(hamiltonian, hint.frame, request, guards, hint.last))
-        if not _misses_a_well(run) and run.limit in ("", "time"):
+        run = _finish(Refinement(hamiltonian, hint.frame, request, hint.last))
+        if run.limit in ("", "time"):
             return _levels(run, hint.name)
-    name, run = _race(hamiltonian, request, guards)
-    _finish(run)
-    if _misses_a_well(run) and not run.limit:
-        wider = _finish(Refinement(hamiltonian, run.frame, request, 2 * guards + request.levels))
-        run = wider if not wider.limit else _doubted(run, wider)
-    return _levels(run, name)
+    name, run = _race(hamiltonian, request)
+    return _levels(_finish(run), name)
 
 
 def _finish(run: Refinement) -> Refinement:
-    _check_bound(run)
-    while not run.done:
-        run.advance()
+    while True:
         _check_bound(run)
-    return run
+        if not run.done:
+            run.advance()
+        elif run.limit != "time" and run.recover_missed():
+            run.limit = "time" if run.request.time_left < 0 else ""
+        else:
+            return run
 
 
 def _check_bound(run: Refinement) -> None:
@@ -65,20 +62,18 @@ def _check_bound(run: Refinement) -> None:
                 raise unbound(run.hamiltonian.energies[side])
 
 
-def _race(hamiltonian: Hamiltonian, request: Request, guards: int) -> tuple[str, Refinement]:
+def _race(hamiltonian: Hamiltonian, request: Request) -> tuple[str, Refinement]:
     """Give each candidate a round or two in a small basis, and keep the one that does most with the least."""
     frames = {"local": local_frame(hamiltonian)}
     if _coupling(in_frame(hamiltonian, frames["local"])) > _WEAK:
         frames |= other_frames(hamiltonian, frames["local"])
-    runs = {name: Refinement(hamiltonian, frame, request, guards) for name, frame in frames.items()}
+    runs = {name: Refinement(hamiltonian, frame, request) for name, frame in frames.items()}
     for margin in (1e3, 1.0):
         if len(runs) == 1:
             break
         scores = {}
         for name, run in runs.items():
-            run.trial_room = _TRIAL_ROOM
-            last = run.advance()
-            run.trial_room = math.inf
+            last = run.advance(_TRIAL_ROOM)
             scores[name] = (
                 max(float(last.estimates[: request.levels].max()), 0.1 * request.tolerance) * last.dimension**3
             )
@@ -97,26 +92,6 @@ def _coupling(hamiltonian: Hamiltonian) -> float:
     return strongest
 
 
-def _misses_a_well(run: Refinement) -> bool:
-    """Whether a well that is deep enough to hold one of the levels has next to no share in any of them."""
-    assert run.last is not None
-    energies = run.last.energies
-    span = energies[min(run.request.levels, len(energies)) - 1] - energies[0]
-    deep = np.array([well.energy - run.wells[0].energy < 1.05 * span for well in run.wells[: run.count]])
-    if deep.sum() < 2:
-        return False
-    shares = (np.abs(run.seeds(run.last.bases).conj() @ run.last.vectors.T) ** 2).sum(axis=1)
-    return bool((shares[deep] < 0.05 * shares.max()).any()) and shares.max() > 2 / run.count
-
-
-def _doubted(run: Refinement, wider: Refinement) -> Refinement:
-    """The first run, unless the unfinished wider one already found a level below its own."""
-    assert run.last is not None and wider.last is not None
-    count = run.request.levels
-    lower = wider.last.energies[:count] + wider.last.ends.sum() < (run.last.energies - run.last.errors)[:count]
-    return wider if lower.any() else run
-
-
 def _levels(run: Refinement, name: str) -> Levels:
     last = run.last
     assert last is not None
@@ -132,6 +107,6 @@ def _levels(run: Refinement, name: str) -> Levels:
         "states": [basis.shape[1] for basis in last.bases],
         "dimension": last.dimension,
     }
-    states = GridStates(run.frame, last.axes, last.bases, last.vectors[:count], run.ladders)
+    states = GridStates(run.frame, last.axes, last.bases, last.vectors[:count], run.field.ladders)
     limit = run.limit if errors.max() > run.request.tolerance else ""
     return Levels(last.energies[:count], errors, states, [choice], limit, Hint(name, run.frame, last))
