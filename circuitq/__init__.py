@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from circuitq.api.adiabatic import Adiabatic as Adiabatic
+    from circuitq.api.adiabatic import adiabatic as adiabatic
     from circuitq.api.check import check as check
     from circuitq.api.design import Design as Design
     from circuitq.api.design import load as load
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
     from circuitq.errors import CircuitWarning as CircuitWarning
 
 _EXPORTS = {
+    "Adiabatic": "api.adiabatic",
+    "adiabatic": "api.adiabatic",
     "CircuitError": "errors",
     "CircuitWarning": "errors",
     "Design": "api.design",
