@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
-from circuitq.api.choices import choose_formulation
+from circuitq.api.choices import choose_formulation, named_limits
 from circuitq.api.design import Design
 from circuitq.errors import warn
 from circuitq.mechanics.census import bare_junctions
-from circuitq.mechanics.lossless import Limit, lossless
+from circuitq.mechanics.lossless import lossless
 from circuitq.mechanics.symbolic.hamiltonian import write_hamiltonian
 from circuitq.mechanics.symbolic.lagrangian import write_lagrangian
 from circuitq.mechanics.symbolic.latex import document, equation_rows
@@ -128,14 +128,15 @@ def hamiltonian(
     formulation: str = "auto",
     loop_branches: Sequence[str] | str | None = None,
     reduced: bool = False,
-    limits: Mapping[str, Limit] | None = None,
+    short: Sequence[str] | str = (),
+    gap: Sequence[str] | str = (),
 ) -> Symbolic:
     """The Hamiltonian that belongs to `lagrangian`, with the constraints eliminated.
 
     `reduced` also removes conserved quantities and the mixed formulation's surplus pairs, which leaves the modes
-    of the spectrum. Each resistor becomes a "short" or a "gap": as `limits` says, or whichever changes less.
+    of the spectrum. A resistor that neither `short` nor `gap` names becomes whichever changes the circuit less.
     """
-    network, values, replacements = lossless(*design.lower(), limits)
+    network, values, replacements = lossless(*design.lower(), named_limits(short, gap))
     chosen = choose_formulation(design, network, formulation, loop_branches)
     printed = (write_reduced_hamiltonian if reduced else write_hamiltonian)(chosen, values)
     return Symbolic(replace(printed, lossless_limit={made.name: made.limit for made in replacements}), design.title)

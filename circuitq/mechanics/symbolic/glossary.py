@@ -84,7 +84,7 @@ class Glossary:
         self.charges = [
             self._bias(
                 "qext",
-                Entry("q", bias.name, f"the offset charge of node {bias.name}", None, "C"),
+                Entry("q", bias.name, _charge_meaning(bias.name), None, "C"),
                 wave,
                 2 * constants.QE,
             )
@@ -228,4 +228,11 @@ def _own_letter(branch: Branch) -> str:
 
 
 def _flux_meaning(label: str) -> str:
-    return f"the flux of .flux statement {label}" if label.isdigit() else f"the external flux on {label}"
+    if label.isdigit():
+        return f"the flux of .flux statement {label}"
+    return f"the steady flux in the loop of {label[:-3]}" if label.endswith("_dc") else f"the external flux on {label}"
+
+
+def _charge_meaning(label: str) -> str:
+    """A bias whose name ends in `_dc` is what the lossless limit keeps of a steady state."""
+    return f"the steady offset of node {label[:-3]}" if label.endswith("_dc") else f"the offset charge of node {label}"

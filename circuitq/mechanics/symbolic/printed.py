@@ -115,7 +115,8 @@ def finish(
     matrices = [matrix for energy in energies for matrix in energy.matrices]
     beside = [record[key] for record in environments for key in EXPRESSIONS if key in record]
     beside += [entry for matrix in matrices for row in matrix.inverse_of for entry in row if entry != "0"]
-    used = glossary.used([*(text for _, text in ordered), *beside, *system.definitions.values(), *glossary.driven])
+    beside += [name for name in glossary.used(system.definitions.values()) if name != "t"]
+    used = glossary.used([*(text for _, text in ordered), *beside, *glossary.driven])
     return Printed(
         kind,
         formulation.name,
