@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from circuitq.api.importing import import_netlist as import_netlist
     from circuitq.api.langevin import Dynamics as Dynamics
     from circuitq.api.langevin import langevin as langevin
+    from circuitq.api.rates import Rates as Rates
+    from circuitq.api.rates import rates as rates
     from circuitq.api.spectrum import Spectrum as Spectrum
     from circuitq.api.spectrum import spectrum as spectrum
     from circuitq.api.sweep import sweep as sweep
@@ -47,6 +49,8 @@ _EXPORTS = {
     "langevin": "api.langevin",
     "load": "api.design",
     "loads": "api.design",
+    "Rates": "api.rates",
+    "rates": "api.rates",
     "Spectrum": "api.spectrum",
     "spectrum": "api.spectrum",
     "sweep": "api.sweep",

@@ -1,0 +1,1 @@
+"""Relaxation, excitation and dephasing of the levels of a lossless circuit, channel by channel."""
