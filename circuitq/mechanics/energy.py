@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,11 @@ class Wave:
     def profile(self, phase: Array, derivative: int = 0) -> Array:
         """The law, or a derivative of it, as a function of vector·y."""
         return (np.exp(1j * phase[..., None] * self.orders) @ (self.amplitudes * (1j * self.orders) ** derivative)).real
+
+    @property
+    def depth(self) -> float:
+        """A bound on how far the law strays from its mean."""
+        return float(np.abs(self.amplitudes) @ (self.orders > 0))
 
     def scaled(self, factor: float) -> Wave:
         """A multiple of the law."""
@@ -108,22 +114,44 @@ class Energy:
         laws = tuple(law.scaled(factor) for law in self.laws)
         return Energy(factor * self.constant, factor * self.linear, factor * self.quadratic, laws)
 
+    @cached_property
+    def _cosines(self) -> tuple[Array, Array, Array]:
+        """All harmonics of all waves as size·cos(vector·y + phase): the vectors as rows, the sizes and the phases."""
+        vectors = [np.zeros((0, len(self.linear))), *(wave.orders[:, None] * wave.vector for wave in self.waves)]
+        amplitudes = np.concatenate([np.zeros(0), *(wave.amplitudes for wave in self.waves)])
+        return np.concatenate(vectors), np.abs(amplitudes), np.angle(amplitudes)
+
+    @cached_property
+    def bottom(self) -> Array:
+        """The minimum of the quadratic part, and zero along directions that it does not hold."""
+        stiffness = self.quadratic.diagonal()
+        held = stiffness > 0
+        place = np.zeros(len(held))
+        if np.count_nonzero(self.quadratic) == np.count_nonzero(held):
+            place[held] = -self.linear[held] / stiffness[held]
+        elif self.linear.any():
+            scale = np.sqrt(stiffness[held])
+            matrix = self.quadratic[np.ix_(held, held)] / np.outer(scale, scale)
+            place[held] = -np.linalg.lstsq(matrix, self.linear[held] / scale, rcond=1e-13)[0] / scale
+        return place
+
+    @property
+    def floor(self) -> float:
+        """The value of the quadratic part at its `bottom`."""
+        return self.constant + 0.5 * float(self.linear @ self.bottom)
+
     def __call__(self, points: Array) -> Array:
         """The values at points of shape (…, modes)."""
-        values = self.constant + ((self.linear + 0.5 * points @ self.quadratic) * points).sum(axis=-1)
-        return values + sum(law.profile(points @ law.vector) for law in self.laws)
+        vectors, sizes, phases = self._cosines
+        values = self.constant + np.vecdot(self.linear + 0.5 * points @ self.quadratic, points)
+        values = values + np.cos(points @ vectors.T + phases) @ sizes
+        return sum((curve.profile(points @ curve.vector) for curve in self.curves), values)
 
     def gradient(self, points: Array) -> Array:
         """The gradients at points of shape (…, modes)."""
-        slopes = self.linear + points @ self.quadratic
-        return slopes + sum(law.profile(points @ law.vector, 1)[..., None] * law.vector for law in self.laws)
-
-    def hessian(self, points: Array) -> Array:
-        """The second derivatives at points of shape (…, modes)."""
-        total = self.quadratic + np.zeros((*points.shape[:-1], 1, 1))
-        for law in self.laws:
-            total += law.profile(points @ law.vector, 2)[..., None, None] * np.outer(law.vector, law.vector)
-        return total
+        vectors, sizes, phases = self._cosines
+        slopes = self.linear + points @ self.quadratic - (sizes * np.sin(points @ vectors.T + phases)) @ vectors
+        return sum((c.profile(points @ c.vector, 1)[..., None] * c.vector for c in self.curves), slopes)
 
     def substituted(self, matrix: Array, origin: Array) -> Energy:
         """The same function of y′, where y = matrix·y′ + origin."""

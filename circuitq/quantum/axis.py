@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -43,26 +43,21 @@ class Axis:
         """Half the width of each side's grid."""
         return [self.size * step / 2 for step in self.steps]
 
-    @cached_property
-    def _twist(self) -> Array:
-        return np.exp(1j * math.pi * (self.size - 1) / self.size * (np.arange(self.size) - (self.size - 1) / 4))[
-            :, None
-        ]
-
     def amplitudes(self, side: int, states: Array) -> Array:
         """States (columns) on one side's grid."""
         if side == self.diagonal:
             return states
+        twist = _twist(self.size)
         if side == CHARGE:
-            return self._twist * np.fft.fft(self._twist * states, axis=0, norm="ortho")
-        return self._twist.conj() * np.fft.ifft(self._twist.conj() * states, axis=0, norm="ortho")
+            return twist * np.fft.fft(twist * states, axis=0, norm="ortho")
+        return twist.conj() * np.fft.ifft(twist.conj() * states, axis=0, norm="ortho")
 
     def operator(self, side: int, values: Array) -> Array:
         """The matrix of a function given on one side's grid. It is real if it can be."""
         if side == self.diagonal:
             return np.diag(real_if_close(values))
-        lags = np.arange(1 - self.size, self.size)
-        band = np.fft.ifft(values)[lags] * np.exp(-1j * math.pi * (self.size - 1) / self.size * lags)
+        lags, phases = _lags(self.size)
+        band = np.fft.ifft(values)[lags] * phases
         return toeplitz(real_if_close(band if side == CHARGE else band[::-1]))
 
     def projected(self, side: int, samples: Array) -> Array:
@@ -125,9 +120,24 @@ def make_axis(mode: Mode, centres: list[float], reaches: list[float], diagonal: 
     return Axis(mode, count, 2 * math.pi / count, (0.0, middle), diagonal)
 
 
+@lru_cache(maxsize=64)
+def _twist(size: int) -> Array:
+    """The phases that turn the plain Fourier transform into one between centred grids."""
+    return np.exp(1j * math.pi * (size - 1) / size * (np.arange(size) - (size - 1) / 4))[:, None]
+
+
+@lru_cache(maxsize=64)
+def _lags(size: int) -> tuple[Array, Array]:
+    lags = np.arange(1 - size, size)
+    return lags, np.exp(-1j * math.pi * (size - 1) / size * lags)
+
+
 def toeplitz(band: Array) -> Array:
     """The matrix whose entry (j, k) is band[j − k], with the main diagonal in the band's middle."""
-    return np.lib.stride_tricks.sliding_window_view(band, (len(band) + 1) // 2)[:, ::-1].copy()
+    band, size = np.ascontiguousarray(band), (len(band) + 1) // 2
+    return np.ndarray(
+        (size, size), band.dtype, band, (size - 1) * band.itemsize, (band.itemsize, -band.itemsize)
+    ).copy()
 
 
 def real_if_close(values: Array) -> Array:

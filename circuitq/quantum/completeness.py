@@ -30,7 +30,7 @@ def search_bases(field: Field, last: Round, wells: Sequence[Well], room: int) ->
         share = np.minimum(np.linalg.norm(couplings(energy) / np.outer(scale, scale), axis=1), 0.8)
         depths, pulls = np.zeros(len(heights)), np.zeros(len(heights))
         for law in energy.laws:
-            depth = float(np.abs(law.amplitudes[law.orders > 0]).sum()) if isinstance(law, Wave) else last.window
+            depth = law.depth if isinstance(law, Wave) else last.window
             (depths if np.count_nonzero(law.vector) == 1 else pulls)[law.vector != 0] += 2 * depth
         heights += pulls + (last.window + depths) * share**2 / (1 - share**2) + share * last.window
     for _ in range(30):

@@ -12,7 +12,7 @@ from circuitq.mechanics.energy import Array, Energy
 from circuitq.mechanics.hamiltonian import CELL, Hamiltonian
 from circuitq.mechanics.modes import Mode, ModeKind
 from circuitq.mechanics.pairs import FLUX
-from circuitq.quantum.landscape import bottom, finite_values, scatter
+from circuitq.quantum.landscape import finite_values, scatter
 from circuitq.quantum.request import States
 
 
@@ -53,9 +53,7 @@ def cut(
     for level, peak in enumerate(peaks):
         height = states.evaluate(side, level, peak[None])[0]
         values.append(states.evaluate(side, level, plane(peak)) * abs(height) / height)
-    other = hamiltonian.energies[1 - side]
-    floor = float(Energy(other.constant, other.linear, other.quadratic)(bottom(other)))
-    potential = finite_values(hamiltonian.energies[side], plane(peaks[0])) + floor
+    potential = finite_values(hamiltonian.energies[side], plane(peaks[0])) + hamiltonian.energies[1 - side].floor
     return Wavefunctions(
         ("flux", "charge")[side],
         tuple(hamiltonian.modes[m].name for m in modes),

@@ -12,7 +12,7 @@ from circuitq.mechanics.energy import Array, Energy
 from circuitq.mechanics.hamiltonian import CELL, Hamiltonian
 from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
 from circuitq.quantum.axis import Axis, make_axis
-from circuitq.quantum.landscape import Well, bottom
+from circuitq.quantum.landscape import Well
 from circuitq.quantum.sampling import edge_height, grid_errors
 
 
@@ -23,7 +23,7 @@ def first_axes(
     centres, reaches = [], []
     for side, energy in enumerate(hamiltonian.energies):
         places = np.array([well.places[side] for well in wells])
-        centre = bottom(energy)
+        centre = energy.bottom
         for curve in energy.curves:
             centre = np.where(curve.vector != 0, (places.min(axis=0) + places.max(axis=0)) / 2, centre)
         rungs = np.minimum(window / (np.array([well.quanta for well in wells]) + 1e-300), 12)

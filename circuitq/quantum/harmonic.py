@@ -118,8 +118,8 @@ def solve_harmonic(hamiltonian: Hamiltonian, request: Request) -> Levels:
     frequencies, frame = normal_modes(forms[FLUX], forms[CHARGE])
     order = own_modes(frame)
     frequencies, frame = frequencies[order], frame[:, order]
-    centres = [-np.linalg.solve(energy.quadratic, energy.linear) for energy in hamiltonian.energies]
-    rest = [energy.constant + 0.5 * energy.linear @ y for energy, y in zip(hamiltonian.energies, centres, strict=True)]
+    centres = [energy.bottom for energy in hamiltonian.energies]
+    rest = [energy.floor for energy in hamiltonian.energies]
     numbers = np.array(lowest_sums(list(frequencies[:, None] * np.arange(request.levels)), request.levels))
     energies = sum(rest) + (numbers + 0.5) @ frequencies
     # A frequency is as uncertain as the entries of the forms, seen in its own coordinate.

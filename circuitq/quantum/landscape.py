@@ -37,17 +37,6 @@ class Well:
         return self.widths if side == FLUX else 0.5 / self.widths
 
 
-def bottom(energy: Energy) -> Array:
-    """The minimum of the quadratic part, and zero along directions that it does not hold."""
-    held = energy.quadratic.diagonal() > 0
-    place = np.zeros(len(held))
-    if energy.linear.any() and held.any():
-        scale = np.sqrt(energy.quadratic.diagonal()[held])
-        matrix = energy.quadratic[np.ix_(held, held)] / np.outer(scale, scale)
-        place[held] = -np.linalg.lstsq(matrix, energy.linear[held] / scale, rcond=1e-13)[0] / scale
-    return place
-
-
 def stiffness(energy: Energy) -> Array:
     """The quadratic form with every law at its stiffest, or for one that is not periodic, at a typical curvature."""
     total = energy.quadratic.copy()
@@ -98,7 +87,7 @@ def find_wells(hamiltonian: Hamiltonian, window: float | None, most: int) -> lis
     if window is None:
         window = most * float(np.sqrt(metrics[FLUX].diagonal() * metrics[CHARGE].diagonal()).min())
     slack = 0.25 * float(np.sqrt(metrics[FLUX].diagonal() * metrics[CHARGE].diagonal()).max())
-    fluxes, charges = (_minima(hamiltonian, side, metrics[side], window + slack)[:most] for side in SIDES)
+    fluxes, charges = (_minima(hamiltonian, side, metrics[side], window + slack, most) for side in SIDES)
     places = (
         np.vstack([fluxes, np.repeat(fluxes[:1], len(charges) - 1, axis=0)]),
         np.vstack([np.repeat(charges[:1], len(fluxes), axis=0), charges[1:]]),
@@ -145,13 +134,16 @@ def packets(hamiltonian: Hamiltonian, places: tuple[Array, Array]) -> list[Well]
     ]
 
 
-def _minima(hamiltonian: Hamiltonian, side: int, metric: Array, window: float) -> Array:
-    """The distinct local minima of one side within `window` of the lowest, lowest first."""
+def _minima(hamiltonian: Hamiltonian, side: int, metric: Array, window: float, most: int) -> Array:
+    """Up to `most` distinct local minima of one side within `window` of the lowest, lowest first."""
     energy, cell = hamiltonian.energies[side], CELL[side]
     lattice = np.array([mode.is_lattice(side) for mode in hamiltonian.modes])
     bounded = np.array([mode.is_bounded(side) for mode in hamiltonian.modes])
-    if not energy.laws and not lattice.any():
-        return bottom(energy)[None]
+    if not energy.laws:
+        # Lattice sites are wells of their own only where the junctions do not spread a state over several.
+        spreads = (stiffness(hamiltonian.energies[1 - side]).diagonal() / (4 * metric.diagonal() + 1e-300)) ** 0.25
+        if (spreads[lattice] > 0.8 * cell).all():
+            return energy.bottom[None]
     points = _starts(energy, metric, bounded, cell, window)
     points[:, lattice] = np.round(points[:, lattice] / cell) * cell
     for m, mode in enumerate(hamiltonian.modes):
@@ -159,27 +151,38 @@ def _minima(hamiltonian: Hamiltonian, side: int, metric: Array, window: float) -
             sites = np.floor((points[:, m] / cell % 1) * mode.states)
             points[:, m] = sites * (cell / mode.states if side == FLUX else 1.0)
             lattice[m], bounded[m] = True, False
-    values = finite_values(energy, points)
     free = ~lattice & (metric.diagonal() > 0)
     if free.any():
-        # Steps of the inverse of the stiffest curvature always descend; longer ones are kept where they do too.
         inverse = np.zeros_like(metric)
-        inverse[np.ix_(free, free)] = np.linalg.pinv(metric[np.ix_(free, free)], hermitian=True)
-        paces = np.ones(len(points))
-        for _ in range(60 if energy.curves else 12 if energy.laws else 1):
-            with np.errstate(all="ignore"):
-                trials = points - paces[:, None] * (np.nan_to_num(energy.gradient(points).real) @ inverse)
-            tried = finite_values(energy, trials)
-            better = tried < values
-            points[better], values[better] = trials[better], tried[better]
-            paces *= np.where(better, 1.3, 0.4)
+        inverse[np.ix_(free, free)] = np.linalg.inv((metric + np.diag(1e-9 * metric.diagonal()))[np.ix_(free, free)])
+        points = _descend(energy, points, inverse)
+    values = finite_values(energy, points)
     points[:, bounded] -= np.round(points[:, bounded] / cell) * cell
     order = np.argsort(values)
     points = points[order[values[order] <= values.min() + window]]
-    apart = points[:, None] - points
-    apart[..., bounded] -= np.round(apart[..., bounded] / cell) * cell
-    near = (np.abs(apart) < 0.2 * cell).all(axis=2)
-    return points[~np.tril(near, -1).any(axis=1)]
+    distinct = []
+    while len(points) and len(distinct) < most:
+        distinct.append(points[0])
+        apart = points - points[0]
+        points = points[(np.abs(apart - bounded * np.round(apart / cell) * cell) > 0.2 * cell).any(axis=1)]
+    return np.array(distinct)
+
+
+def _descend(energy: Energy, points: Array, inverse: Array) -> Array:
+    """Go downhill in steps of the `inverse` of the stiffest curvature, which for cosines never overshoot."""
+    if not energy.curves:
+        for pace in (1.0, *[1.9, 1.9, 1.0] * 5) if energy.laws else (1.0,):
+            points = points - energy.gradient(points) @ (pace * inverse)
+        return points
+    values, paces = finite_values(energy, points), np.ones(len(points))
+    for _ in range(60):
+        with np.errstate(all="ignore"):
+            trials = points - paces[:, None] * (np.nan_to_num(energy.gradient(points).real) @ inverse)
+        tried = finite_values(energy, trials)
+        better = tried < values
+        points[better], values[better] = trials[better], tried[better]
+        paces *= np.where(better, 1.3, 0.4)
+    return points
 
 
 def _starts(energy: Energy, metric: Array, bounded: Array, cell: float, window: float) -> Array:
@@ -187,7 +190,7 @@ def _starts(energy: Energy, metric: Array, bounded: Array, cell: float, window: 
     count = len(bounded)
     steps = np.array([-2, -1, -0.45, 0.45, 1, 2])[:, None, None] * cell * np.eye(count)
     cube = scatter(min(24 * count + 16, 256), count)
-    depth = sum(float(np.abs(wave.amplitudes[wave.orders > 0]).sum()) for wave in energy.waves)
+    depth = sum(wave.depth for wave in energy.waves)
     spread = cube * cell
     if not bounded.all():
         held = np.ix_(~bounded, ~bounded)
@@ -195,7 +198,7 @@ def _starts(energy: Energy, metric: Array, bounded: Array, cell: float, window: 
         ball = cube[:, ~bounded] / np.linalg.norm(cube[:, ~bounded], axis=1, keepdims=True)
         radii = np.linspace(0.02, 1, len(ball))[:, None] * math.sqrt(2 * (window + depth))
         spread[:, ~bounded] = (ball * radii / np.sqrt(np.maximum(stiff, 1e-9))) @ axes.T
-    return bottom(energy) + np.vstack([np.zeros(count), steps.reshape(-1, count), spread])
+    return energy.bottom + np.vstack([np.zeros(count), steps.reshape(-1, count), spread])
 
 
 @lru_cache(maxsize=32)

@@ -23,7 +23,7 @@ from circuitq.mechanics.hamiltonian import CELL, Hamiltonian
 from circuitq.mechanics.pairs import CHARGE, FLUX, SIDES
 from circuitq.quantum.axis import Axis, make_axis
 from circuitq.quantum.eigen import ROUNDING, dense_lowest
-from circuitq.quantum.landscape import FAR, bottom, escape_energy, finite_values, packets, unbound
+from circuitq.quantum.landscape import FAR, escape_energy, finite_values, packets, unbound
 from circuitq.quantum.request import Levels, Request
 from circuitq.quantum.sampling import CEILING, edge_height, grid_errors
 from circuitq.quantum.states import GridStates
@@ -54,9 +54,9 @@ class _Trial:
 
 def dispersion(momenta: Array, step: float, order: int) -> Array:
     """What Numerov's (B+1)⁻¹A of order r makes of momenta², on a grid of this step."""
-    powers = (2 * np.sin(momenta * step / 2))[:, None] ** (2 * np.arange(1, order + 1))
     m = np.arange(1, order + 1)
     gammas = np.cumprod(np.append(1.0, m**2 / ((2 * m + 1) * (2 * m + 2))))
+    powers = np.vander((2 * np.sin(momenta * step / 2)) ** 2, order + 1, increasing=True)[:, 1:]
     return powers @ gammas[:-1] / (1 - gammas[-1] * powers[:, -1]) / step**2
 
 
@@ -127,10 +127,10 @@ def _scan(hamiltonian: Hamiltonian, side: int) -> tuple[Array, Array]:
     energy = hamiltonian.energies[side]
     depth = sum(float(np.abs(wave.amplitudes).sum()) for wave in energy.waves)
     if not energy.curves:
-        return bottom(energy), replace(energy, laws=())(bottom(energy)[None]) - depth
-    points = bottom(energy) + 0.1 * np.sinh(np.linspace(-1, 1, 20_001) * math.asinh(10 * FAR)) * CELL[side]
+        return energy.bottom, np.array([energy.floor - depth])
+    points = energy.bottom + 0.1 * np.sinh(np.linspace(-1, 1, 20_001) * math.asinh(10 * FAR)) * CELL[side]
     values = finite_values(replace(energy, laws=tuple(energy.curves)), points[:, None]) - depth
-    near = values[np.abs(points - bottom(energy)) < 100 * CELL[side]]
+    near = values[np.abs(points - energy.bottom) < 100 * CELL[side]]
     if escape_energy(hamiltonian, side) - depth <= near.min() + 1e-2 * min(
         float(np.ptp(np.minimum(near, CEILING))), 1.0
     ):

@@ -53,7 +53,7 @@ def edge_height(energy: Energy, axis: Axis, side: int, mode: int) -> float:
     height = (0.5 * energy.quadratic[mode, mode] * reach + abs(energy.linear[mode])) * reach
     for law in energy.laws:
         if isinstance(law, Wave):
-            height += 2 * float(np.abs(law.amplitudes[law.orders > 0]).sum()) * bool(law.vector[mode])
+            height += 2 * law.depth * bool(law.vector[mode])
         elif law.vector[mode]:
             height += min(float(np.ptp(curve_values(law, law.vector[mode] * axis.offsets[side]))), CEILING)
     return float(height)
