@@ -56,7 +56,7 @@ def _ordered(definitions: Mapping[str, Expression]) -> dict[str, list[str]]:
     return {name: needs[name] for name in ready}
 
 
-def _behind(words: Iterable[str], definitions: Mapping[str, Expression]) -> set[str]:
+def behind(words: Iterable[str], definitions: Mapping[str, Expression]) -> set[str]:
     """The parameters among the words, and all that those depend on."""
     found: set[str] = set()
     pending = list(words)
@@ -79,7 +79,7 @@ def _temperatures(circuit: Circuit) -> set[str]:
     words = [word for key, value in formulas if key == "T" for word in value.words]
     beside = [word for _, value in formulas if "kB" in value.words for word in value.words]
     words += [word for word in beside if word.rpartition(".")[2][:1] in ("T", "t")]
-    return _behind(words, circuit.parameters)
+    return behind(words, circuit.parameters)
 
 
 def settle_parameters(circuit: Circuit, problems: Problems) -> Circuit:
@@ -164,7 +164,7 @@ class ParameterTable:
     def _energies(self) -> set[str]:
         """The parameters that some energy depends on."""
         uses = [value.words for key, value in _settings(self._circuit) if setting(key).measure is ENERGY]
-        return _behind((word for words in uses for word in words), self._definitions)
+        return behind((word for words in uses for word in words), self._definitions)
 
     def _conform(self, name: str, given: Quantity | float) -> Quantity:
         """An override in the form of the declared value, so that every formula that uses it keeps its meaning."""
