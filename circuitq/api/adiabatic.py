@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -15,12 +17,18 @@ from circuitq.api.passive import Passive, replace_sites, slow_hamiltonian
 from circuitq.api.spectrum import _REMEDIES, _refuse_without_modes, make_request
 from circuitq.circuit.flux_faces import listing
 from circuitq.circuit.network import Role
-from circuitq.errors import refusal, warn
+from circuitq.errors import CircuitError, CircuitWarning, refusal, warn
 from circuitq.mechanics.energy import Array
 from circuitq.quantum.adiabatic.bands import MOST_HARMONICS, Band
 from circuitq.quantum.adiabatic.box import MOST_BANDS
 from circuitq.quantum.adiabatic.families import Match, Pair, lowest_states
-from circuitq.quantum.adiabatic.junctions import band_strides, check_impedances, find_sites, parallel_groups
+from circuitq.quantum.adiabatic.junctions import (
+    band_strides,
+    capacitive_loop,
+    check_impedances,
+    find_sites,
+    parallel_groups,
+)
 from circuitq.quantum.adiabatic.overlaps import MOST_POINTS, best_matches, make_grid
 from circuitq.quantum.adiabatic.separation import Separation, separate
 from circuitq.quantum.request import Levels, Request
@@ -35,6 +43,7 @@ if TYPE_CHECKING:
 MOST_LEVELS = 100
 POOR_OVERLAP = 0.9
 _ROUGH_TRANSITION = 0.2
+_QUICK_MODES = 3
 
 
 def adiabatic(
@@ -86,7 +95,8 @@ class Adiabatic:
         network, values = self.design.lower()
         sites = find_sites(network, values)
         bands = [Band(site.box, self.bands[0].number, self._tolerance) for site in sites]
-        check_impedances(network, values, sites, bands)
+        if loop := capacitive_loop(network, sites):
+            warn(loop.cause, loop.remedy, loop.place)
         if curved := [b for b in network.branches if b.role is Role.FLUX_LAW and not b.period]:
             warn(
                 f"{curved[0].element} is a nonlinear inductor without bands, so it stays as it is",
@@ -164,11 +174,13 @@ def solve_adiabatic(
     closed = close_circuit(design, limits=named_limits(short, gap)) if levels else None
     split = separate(closed.hamiltonian) if closed else None
     sites = [] if split else find_sites(network, values)
+    if closed and (loop := capacitive_loop(network, sites)):
+        raise CircuitError(loop)
     boxes = [split.box] if split else [site.box for site in sites]
     bands = tuple(Band(box, band, tol) for box in boxes)
     _check_series(bands, tol)
-    if sites:
-        check_impedances(network, values, sites, bands)
+    with contextlib.suppress(CircuitError):  # A separation may exist where the graph has no box.
+        check_impedances(network, values, sites or find_sites(network, values), band)
     if not closed:
         return Adiabatic(design, bands, (), "", tol, None)
 
@@ -186,6 +198,24 @@ def solve_adiabatic(
     pairs = _pairs(found)
     _check_pairs(pairs)
     return Adiabatic(design, bands, pairs, _shortfall(found, pairs, tol), tol, found)
+
+
+def why_not_compare(design: Design, short: Sequence[str], gap: Sequence[str]) -> str:
+    """What would make a comparison with the exact levels fail or take long, or nothing."""
+    (network, values), limits = design.lower(), named_limits(short, gap)
+    large = "the circuit is large; give --levels to have it done all the same"
+    if len(network.branches) > 100:
+        return large
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", CircuitWarning)
+            closed = close_circuit(design, limits=limits)
+        _refuse_without_modes(closed)
+    except CircuitError as error:
+        return error.problems[0].cause
+    if not separate(closed.hamiltonian) and capacitive_loop(network, find_sites(network, values)):
+        return "there is no adiabatic spectrum"
+    return large if len(closed.hamiltonian.modes) > _QUICK_MODES else ""
 
 
 def _by_overlap(split: Separation, request: Request) -> _Comparison | None:

@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from circuitq.api.choices import Closed, close_circuit
 from circuitq.api.design import Design
 from circuitq.circuit.flux_faces import listing
@@ -49,8 +51,8 @@ class Passive:
 def replace_sites(design: Design, sites: Sequence[Site], bands: Sequence[Band]) -> Passive:
     """Put each band in the place of its box. Values that were set become the parameters' own."""
     slips = [
-        Slip(site.branches, site.inner, tuple(band.harmonics.tolist()), site.box.period, band.shift, band.flux)
-        for site, band in zip(sites, bands, strict=True)
+        Slip(s.branches, s.inner, tuple(band.harmonics.tolist()), s.box.period, band.shift, s.offset, band.flux)
+        for s, band in zip(sites, bands, strict=True)
     ]
     values = parameter_values(design.circuit, design.overrides)
     given = {name: parse_expression(str(values[name])) for name in design.overrides}
@@ -72,6 +74,6 @@ def slow_hamiltonian(design: Design, exact: Closed, sites: Sequence[Site], bands
         band = own.get(branches[closed.compiled.halves[CHARGE].branches[index]].name)
         if band and not law.vector.any():  # A charge that cannot move needs no series, which would round a cusp off.
             charge = filled.shifts[index] - (0.0 if 2 * band.shift == band.period else band.shift)
-            constant += float(band(charge)) - band.constant - float(law.profile(filled.shifts[index] * 0))
+            constant += float(band(charge)) - band.constant - float(law.profile(np.zeros(())))
     flux, charges = closed.hamiltonian.energies
     return replace(closed.hamiltonian, energies=(flux, replace(charges, constant=charges.constant + constant)))

@@ -16,7 +16,7 @@ from circuitq.circuit.dual_elements import mapped_levels, opposite
 from circuitq.circuit.elements import ELEMENTS, FUNCTION_KEYS
 from circuitq.circuit.model import Circuit, Element, Kind, NodeCharge, Signal
 from circuitq.circuit.network import Network
-from circuitq.circuit.parameters import _behind, element_words
+from circuitq.circuit.parameters import behind, element_words
 from circuitq.constants import PHI0
 from circuitq.errors import refusal
 from circuitq.netlist.expressions import Expression
@@ -27,8 +27,8 @@ from circuitq.netlist.numbers import WEBER, Quantity
 class Slip:
     """A phase-slip junction that takes the place of `branches`, and the direction of the first.
 
-    Its energy is −Σ harmonics[k−1]·cos(2πk (Q + shift)/period), and it sees `flux` more than that first branch did.
-    `inner` are the fluxes, by their index in the network, that went into its harmonics.
+    Its energy is −Σ harmonics[k−1]·cos(2πk (Q + shift + offset)/period), and it sees `flux` more than that first
+    branch did. `inner` are the fluxes, by their index in the network, that went into its harmonics.
     """
 
     branches: tuple[int, ...]
@@ -36,6 +36,7 @@ class Slip:
     harmonics: tuple[float, ...]
     period: Fraction
     shift: float
+    offset: float
     flux: float
 
 
@@ -46,10 +47,14 @@ def passive_circuit(
     old = {element.name: element for element in circuit.elements}
     firsts = [network.branches[slip.branches[0]].element for slip in slips]
     gone = {network.branches[index].element for slip in slips for index in slip.branches}
+    ends = {index: {branch.tail, branch.head} for index, branch in enumerate(network.branches)}
+    inner = {node for slip in slips for index in slip.branches for node in ends[index] - ends[slip.branches[0]]}
+    merged = dict(network.aliases)
+    gone |= {e.name for e in circuit.elements if e.kind is Kind.WIRE and merged[e.nodes[0].lower()] in inner}
     signals = [flux.signal for flux in circuit.fluxes] + [e.flux for e in circuit.elements if e.flux]
     words = [word for name in gone for word in element_words(old[name])]
     words += [word for slip in slips for number in slip.inner for word in _words(signals[number])]
-    fixed = _behind(words, circuit.parameters)
+    fixed = behind(words, circuit.parameters)
 
     seen: dict[str, list[Signal]] = {}
     for bias, signal in zip(network.fluxes, signals, strict=True):
@@ -64,9 +69,9 @@ def passive_circuit(
         made[first] = replace(old[first], name=name, kind=Kind.PHASE_SLIP, settings=_settings(slip))
         if slip.flux:
             seen.setdefault(first, []).append(_steady(slip.flux))
-        if 2 * slip.shift not in (0, slip.period):
-            ends = zip(old[first].nodes, (-slip.shift, slip.shift), strict=True)
-            charges += [NodeCharge(_steady(x), node, old[first].place) for node, x in ends if node != circuit.ground]
+        if offset := slip.offset + slip.shift * (2 * slip.shift != slip.period):
+            plates = zip(old[first].nodes, (-offset, offset), strict=True)
+            charges += [NodeCharge(_steady(x), node, old[first].place) for node, x in plates if node != circuit.ground]
     elements = [
         replace(made.get(name, element), flux=_total(seen.get(name, []), element, parameters))
         for name, element in old.items()
@@ -79,6 +84,7 @@ def passive_circuit(
         title=f"Adiabatic picture of: {circuit.title}" if circuit.title else "Adiabatic picture",
         elements=tuple(elements),
         positions={node: point for node, point in circuit.positions.items() if node in nodes},
+        ground=circuit.ground if circuit.ground in nodes else None,
         fluxes=(),
         charges=tuple(charges),
     )
@@ -157,7 +163,7 @@ def _with_fixed(circuit: Circuit, fixed: set[str]) -> Circuit:
     words = [word for e in circuit.elements for word in (*element_words(e), *_words(e.flux))]
     words += [word for charge in circuit.charges for word in _words(charge.signal)]
     words += [word for coupling in circuit.couplings for word in coupling.value.words]
-    used = _behind([*words, *(circuit.parameters.keys() - fixed)], circuit.parameters)
+    used = behind([*words, *(circuit.parameters.keys() - fixed)], circuit.parameters)
     taken, names = {name.lower() for name in circuit.parameters}, {}
     for name in sorted(fixed & used):
         names[name] = f"{name}_fixed"

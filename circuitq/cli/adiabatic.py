@@ -11,7 +11,7 @@ import click
 from circuitq.cli.job import Job
 from circuitq.cli.options import OUTPUT_FILE, Measured, analysis
 from circuitq.cli.spectrum import Bytes
-from circuitq.errors import CircuitError, refusal, warn
+from circuitq.errors import refusal, warn
 from circuitq.netlist.measures import ENERGY, TIME
 from circuitq.results.outcome import Outcome, Record, Report
 
@@ -31,8 +31,6 @@ circuitq adiabatic fluxonium.cir --netlist - | circuitq lagrangian - --formulati
 circuitq adiabatic zero_pi_junction.cir --plot bands.png"""
 
 _LEVELS = 6
-_MOST_MODES = 3
-"""With --netlist and no --levels, a circuit with more modes is not compared with its exact levels."""
 
 
 def _solve(design: Design, _carry: None, **options: Any) -> Outcome:
@@ -113,27 +111,6 @@ def _rules() -> Mapping[str, Rule]:
     return {"overlap": within("overlap_error"), "flux_Phi0": close(absolute=1e-8)}
 
 
-def _levels_to_compare(job: Job, options: Mapping[str, Any]) -> int:
-    """The default beside --netlist, which must not wait for, or fail with, a spectrum that nobody asked for."""
-    from circuitq.api.choices import close_circuit, named_limits
-
-    limits = named_limits(options["short"], options["gap"])
-    branches = job.design.lower()[0].branches
-    reason = "the circuit is large; give --levels to have it done all the same"
-    try:
-        if len(branches) <= 100:
-            modes = len(close_circuit(job.design, limits=limits).hamiltonian.modes)
-            if 0 < modes <= _MOST_MODES:
-                return _LEVELS
-            reason = reason if modes else "the circuit has none"
-    except CircuitError as error:
-        if limits:
-            raise
-        reason = error.problems[0].cause
-    warn(f"the exact levels are not compared: {reason}", label="note")
-    return 0
-
-
 @analysis("adiabatic", sweep=True, plot=True, rules=_rules, examples=EXAMPLES)
 @click.option(
     "--band", type=click.IntRange(0, 199), default=0, show_default=True, help="The band to give and to write."
@@ -171,15 +148,17 @@ def command(job: Job, target: str | None, show: str | None, levels: int | None, 
     if target == "-" and (job.shared.output or job.shared.plot):
         raise refusal("--netlist - writes the netlist alone", "Name a file, or leave out -o and --plot.")
     if target:
-        from circuitq.api.adiabatic import solve_adiabatic
+        from circuitq.api.adiabatic import solve_adiabatic, why_not_compare
         from circuitq.results.files import write_whole
 
         text = solve_adiabatic(job.design, levels=0, **options).netlist
         if target == "-":
             return job.write(text)
         write_whole(target, text)
-    if levels is None:
-        levels = _levels_to_compare(job, options) if target else _LEVELS
-    job.options["levels"] = levels
+        # The netlist must not wait for, or fail with, a spectrum that nobody asked for.
+        if levels is None and (reason := why_not_compare(job.design, options["short"], options["gap"])):
+            warn(f"the exact levels are not compared: {reason}", label="note")
+            levels = 0
+    levels = job.options["levels"] = _LEVELS if levels is None else levels
     plot = functools.partial(_plot, show=show or "auto", title=job.design.title)
     return job.run(functools.partial(_solve, levels=levels, **options), plot=plot, order="independent", quick=True)

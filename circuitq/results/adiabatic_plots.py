@@ -34,42 +34,54 @@ def _state(bands: Sequence[int], index: int) -> str:
 
 
 def wave_figure(waves: Rebuilt, pairs: Sequence[Pair], title: str) -> Figure:
-    """Each wave function at the height of its energy. As in the paper, a symmetric potential has the exact ones in
-    its left half and the adiabatic ones in its right; any other has a panel for each."""
-    from scipy.interpolate import CubicSpline
+    """Each wave function at the height of its energy.
 
-    phase, inner = waves.phase, slice(len(waves.phase) // 4, -len(waves.phase) // 4)
-    middle = float(np.average(phase, weights=np.abs(waves.exact[0]) ** 2))
-    mirrored = CubicSpline(phase, np.nan_to_num(waves.potential, posinf=1e9))(2 * middle - phase[inner])
-    joined = np.abs(mirrored - waves.potential[inner]).max() < 1e-3 * np.ptp(waves.potential[inner])
-    figure = _figure(title, 7.6 if joined else 10.0, 4.6)
-    panels = list(figure.subplots(1, 1 if joined else 2, sharey=True, squeeze=False)[0])
+    As in the paper, a symmetric potential has the exact ones in its left half and the adiabatic ones in its right.
+    Any other has a panel for each. On an island they are the same, and are drawn once.
+    """
+    phase, island = waves.phase, waves.shunt is None
+    middle = None if island else _mirror_point(waves)
+    count = 1 if island or middle is not None else 2
+    figure = _figure(title, 4.6 + 2.8 * count, 4.4)
+    panels = list(figure.subplots(1, count, sharey=True, squeeze=False)[0])
 
     heights = np.array([(pair.exact, pair.adiabatic) for pair in pairs])
     floor = min(float(waves.potential.min()), float(heights.min()))
-    span = max(float(heights.max()) - floor, 1e-6)
+    span = max(float(heights.max()) - floor, float(np.ptp(waves.potential)) * 0.85 if island else 0.0, 1e-6)
     real = np.abs(waves.adiabatic.imag).max() < 1e-3 * np.abs(waves.adiabatic).max()
     scale = 0.9 * span / (len(pairs) + 2) / np.abs(waves.exact).max()
-    for side, (panel, values) in enumerate(zip((panels[0], panels[-1]), (waves.exact, waves.adiabatic), strict=True)):
-        shown = (phase >= middle - 1e-9 if side else phase <= middle + 1e-9) | (not joined)
+    for side in (1,) if island else (0, 1):
+        panel, values = panels[-side], (waves.exact, waves.adiabatic)[side]
+        shown = np.ones(len(phase), bool) if middle is None else (phase - middle) * (2 * side - 1) >= -1e-6
         for pair, energy, wave in zip(pairs, heights[:, side], values.real if real else np.abs(values), strict=True):
             colour, curve = f"C{pair.level % 10}", energy + scale * wave[shown]
             label = f"{pair.level}: {_state(pair.bands, pair.index)}, {pair.overlap:.3f}" if side else None
             panel.plot(phase[shown], curve, color=colour, linewidth=1.1, label=label)
             panel.fill_between(phase[shown], energy, curve, color=colour, alpha=0.2, linewidth=0)
-        panel.set_title(("exact", "adiabatic")[side], loc=("left", "right")[side], fontsize="medium")
+        panel.set_title(("exact", "adiabatic")[side] * (not island), loc=("left", "right")[side], fontsize="medium")
+
+    reached = phase[(np.abs(waves.exact) > 2e-3 * np.abs(waves.exact).max()).any(axis=0) | island]
     for panel in panels:
         panel.plot(phase, waves.potential, color="k", linewidth=1.1)
-        panel.plot(phase, waves.shunt, "--", color="k", linewidth=0.8)
-        panel.set(xlabel=r"Phase of the junction, $\varphi$ (rad)", xlim=(phase[0], phase[-1]))
-    if joined:
-        panels[0].axvline(middle, color="0.5", linewidth=0.6)
+        if waves.shunt is not None:
+            panel.plot(phase, waves.shunt, "--", color="k", linewidth=0.8)
+        if middle is not None:
+            panel.axvline(middle, color="0.5", linewidth=0.6)
+        panel.set(xlabel=r"Phase of the junction, $\varphi$ (rad)", xlim=(reached[0], reached[-1]))
     name = r"$\psi$" if real else r"$|\psi|$"
-    panels[0].set(ylabel=f"Energy (GHz), and {name} at each level", ylim=(floor - 0.1 * span, floor + 1.25 * span))
+    top = floor + 1.32 * span
+    panels[0].set(ylabel=f"Energy (GHz), and {name} at each level", ylim=(floor - 0.1 * span, top))
     if len(pairs) <= 14:
         heading = "level: (band, index),\noverlap"
         figure.legend(loc="outside right center", frameon=False, reverse=True, title=heading, alignment="left")
     return figure
+
+
+def _mirror_point(waves: Rebuilt) -> float | None:
+    """The middle of the range, if the potential is even about it. The range is that of the states."""
+    potential = np.nan_to_num(waves.potential, posinf=0.0)
+    even = np.abs(potential - potential[::-1]).max() < 1e-3 * np.ptp(potential)
+    return float(waves.phase.mean()) if even else None
 
 
 def band_figure(bands: Sequence[Band], title: str) -> Figure:
@@ -150,7 +162,8 @@ def sweep_figure(report: Report, title: str) -> Figure:
     for level, row in enumerate(rows):
         panels[-1].plot(where, [entry["exact_GHz"] for entry in row], color=f"C{level}", label=f"level {level}")
         panels[-1].plot(where, [entry["adiabatic_GHz"] for entry in row], ".", color=f"C{level}", markersize=4)
-        panels[-1].set(ylabel="Energy (GHz): exact lines, adiabatic dots")
+        panels[-1].set(ylabel="Energy (GHz)")
+        panels[-1].set_title("lines: exact; dots: adiabatic", fontsize="medium")
     for number, band in enumerate(() if rows else records[0]["junctions"][:_MOST_CURVES]):
         own = [record["junctions"][number] for record in records]
         label = literal(", ".join(band["names"]))

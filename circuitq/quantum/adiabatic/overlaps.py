@@ -124,12 +124,14 @@ def best_matches(
             break
 
     matches = [
-        match
-        for found, run in zip(candidates, groups, strict=True)
-        for match in sorted(found[: len(run)], key=lambda m: (round(m.family.energies[m.index] / resolution), m.index))
+        match for found, run in zip(candidates, groups, strict=True) for match in sorted(found[: len(run)], key=_rank)
     ]
     doubts = np.abs(norms - 1) + np.maximum(np.sqrt(np.maximum(left, 0.0)) - best, 0.0) @ members
     return matches[: request.levels], doubts[: request.levels]
+
+
+def _rank(match: Match) -> tuple[float, tuple[int, ...], int]:
+    return round(float(match.family.energies[match.index]), 9), match.family.bands, match.index
 
 
 def _sampled(exact: Levels, count: int, points: Array) -> Array:

@@ -13,7 +13,7 @@ from circuitq.mechanics.pairs import FLUX
 from circuitq.quantum.adiabatic.families import Match
 from circuitq.quantum.adiabatic.overlaps import make_grid, reach, runs
 from circuitq.quantum.adiabatic.separation import Separation
-from circuitq.quantum.landscape import bottom, finite_values
+from circuitq.quantum.landscape import finite_values
 from circuitq.quantum.request import Levels
 
 
@@ -21,21 +21,21 @@ from circuitq.quantum.request import Levels
 class Rebuilt:
     """Each level's `exact` and `adiabatic` wave function (rows) over the `phase` of the junction, in radians.
 
-    Their overlap is real and positive. `potential` is in GHz, and `shunt` is its part without the junctions.
+    Their overlap is real and positive. `potential` is in GHz, and `shunt` is its part without the junctions,
+    or None for an island, whose two wave functions are the same.
     """
 
     phase: Array
     exact: Array
     adiabatic: Array
     potential: Array
-    shunt: Array
+    shunt: Array | None
 
 
 def rebuild(split: Separation, exact: Levels, matches: Sequence[Match], resolution: float, points: int) -> Rebuilt:
     """The paper's ψ(φ) = ∫dQ u_Q(φ) χ(Q) exp(iQφ/ħ), as the Fourier transform of û(q) χ(p)."""
     grid = make_grid(split, exact, sharp=True)
     assert grid is not None
-    half = math.pi * float(split.box.cell)
     if split.is_island:
         fluxes = np.linspace(-0.5, 1.5, points) * math.pi
     else:
@@ -65,10 +65,10 @@ def rebuild(split: Separation, exact: Levels, matches: Sequence[Match], resoluti
         rough.append(_projected(states, own))
 
     flux, charge = split.exact.energies
-    floor = float(replace(charge, laws=())(bottom(charge)))
+    floor = charge.floor
     potential = finite_values(flux, fluxes[:, None]) + floor
-    shunt = finite_values(replace(flux, laws=tuple(flux.curves)), fluxes[:, None]) + floor
-    scale = abs(split.hop[0]) / split.box.sectors * half / math.pi
+    shunt = None if split.is_island else finite_values(replace(flux, laws=tuple(flux.curves)), fluxes[:, None]) + floor
+    scale = abs(split.hop[0]) / float(split.box.period)
     return Rebuilt(fluxes * scale, np.array(shown) / scale**0.5, np.array(rough) / scale**0.5, potential, shunt)
 
 
