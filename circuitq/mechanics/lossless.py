@@ -20,6 +20,7 @@ from circuitq.circuit.network import ChargeBias, FluxBias, Network, Role
 from circuitq.constants import CHARGE_UNIT, PHI0
 from circuitq.errors import refusal, warn
 from circuitq.mechanics.impedances import admittances, seen_impedance
+from circuitq.mechanics.offsets import spread_offsets
 from circuitq.mechanics.steady import find_traps, steady_state
 
 Limit = Literal["short", "gap"]
@@ -114,7 +115,15 @@ def _steady_values(network: Network, values: Values, shorts: frozenset[int]) -> 
         for b, law in enumerate(values.laws)
     )
     fluxes = (dc(-sum(sign * steady.fluxes[b, 0] for b, sign in loop) / PHI0) for _, loop in traps.loops)
-    charges = (dc(-sum(sign * steady.charges[b, 0] for b, sign in cut) / CHARGE_UNIT) for _, cut in traps.islands)
+    passed = (sum(sign * steady.charges[b, 0] for b, sign in cut) / CHARGE_UNIT for _, cut in traps.cuts)
+    added = [way * charge for charge in passed for way in (1, -1)]
+    if added and network.charges:  # a part's root still takes the opposite of the charges that the netlist gives it
+        offsets, nodes = spread_offsets(network), [b.node for b in _without_loss(network, shorts).charges]
+        offsets.check_neutral(values)
+        for bias, value in zip(network.charges, values.charges, strict=True):
+            if (root := offsets.roots[bias.node]) in nodes[len(network.charges) :]:
+                added[nodes[len(network.charges) :].index(root)] -= value.static
+    charges = map(dc, added)
     return Values(tuple(laws), values.mutuals, (*values.fluxes, *fluxes), (*values.charges, *charges))
 
 
@@ -129,7 +138,10 @@ def _without_loss(network: Network, shorts: frozenset[int]) -> Network:
     if not _has_sources(network):
         return replace(network, branches=branches)
     traps = find_traps(network, shorts)
-    places = {node: b.place for b in network.branches if b.role is Role.ENVIRONMENT for node in (b.tail, b.head)}
     fluxes = (FluxBias(f"{branches[b].name}_dc", ((b, 1),), branches[b].place) for b, _ in traps.loops)
-    charges = (ChargeBias(f"{network.nodes[node]}_dc", node, places[node]) for node, _ in traps.islands)
+    charges = (
+        ChargeBias(f"{network.nodes[node]}_{gap.name}_dc", node, gap.place)
+        for gap in (branches[b] for b, _ in traps.cuts)
+        for node in (gap.tail, gap.head)
+    )
     return replace(network, branches=branches, fluxes=(*network.fluxes, *fluxes), charges=(*network.charges, *charges))

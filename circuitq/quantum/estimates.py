@@ -91,4 +91,4 @@ def _elements(levels: Levels, observable: Observable) -> Array:
     if not observable.integrated:
         return matrix
     rates = (levels.energies[:, None] - levels.energies) * (GHZ / HBAR)
-    return matrix / (1j * np.where(rates == 0, np.inf, rates))
+    return -1j * matrix / np.where(rates == 0, np.inf, rates)

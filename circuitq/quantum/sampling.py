@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from circuitq.errors import refusal
+from circuitq.errors import CircuitError, refusal
 from circuitq.mechanics.energy import Array, Curve, Energy, Wave
 from circuitq.mechanics.pairs import SIDES
 from circuitq.quantum.axis import Axis
@@ -27,23 +27,35 @@ def wave_values(axis: Axis, side: int, wave: Wave, weight: float) -> Array:
     return (np.exp(1j * axis.offsets[side][:, None] * kicks) @ amplitudes).real
 
 
-def curve_values(curve: Curve, phases: Array) -> Array:
-    """A law that is not periodic, refused where it has no real value."""
+def curve_values(curve: Curve, phases: Array, *, everywhere: bool = False) -> Array:
+    """A law that is not periodic. Where it has no real value it is held at its highest, which no level may reach."""
     values = curve.profile(phases)
-    if np.iscomplexobj(values) or np.isnan(values).any() or np.isneginf(values).any():
-        raise refusal(
-            f"the energy of {curve.branch.element} is not a real number everywhere that the levels reach",
-            "Write a law that is defined for every value of its variable, or hold it tighter with a linear element.",
-            curve.branch.place,
-        )
-    return values
+    defined = _defined(values)
+    if not (defined.all() if everywhere else defined.any()):
+        raise _undefined(curve)
+    return np.where(defined, values.real, values.real[defined].max())
 
 
-def curve_operator(axis: Axis, side: int, curve: Curve, weight: float, ceiling: float = CEILING) -> Array:
-    """The matrix of a law of weight·y that is not periodic."""
+def _defined(values: Array) -> Array:
+    return ~(np.isnan(values) | np.iscomplex(values) | np.isneginf(values.real))
+
+
+def _undefined(curve: Curve) -> CircuitError:
+    return refusal(
+        f"the energy of {curve.branch.element} is not a real number everywhere that the levels reach",
+        "Write a law that is defined for every value of its variable, or hold it tighter with a linear element.",
+        curve.branch.place,
+    )
+
+
+def curve_operator(axis: Axis, side: int, curve: Curve, weight: float, is_potential: bool) -> Array:
+    """The matrix of a law of weight·y that is not periodic. An observable's may be large and of either sign."""
     on_sites = axis.mode.is_lattice(side)
     values = curve_values(curve, weight * (axis.offsets[side] if on_sites else axis.fine_offsets(side)))
-    values = np.minimum(values, values.min() + ceiling)
+    if is_potential:
+        values = np.minimum(values, values.min() + CEILING)
+    else:
+        values = np.clip(values, *(sign * 100 * CEILING * abs(curve.scale) for sign in (-1, 1)))
     return axis.operator(side, values) if on_sites else axis.projected(side, values)
 
 
@@ -74,6 +86,9 @@ def grid_errors(
         density = densities[side]
         band = 1 if axis.mode.is_lattice(side) else max(2, axis.size // 16)
         errors[side] += _SAFETY * heights[side] * float(density[:band].sum() + density[-band:].sum())
+        for law, weight in laws[side]:
+            if isinstance(law, Curve) and density @ ~_defined(law.profile(weight * axis.offsets[side])) > 1e-10:
+                raise _undefined(law)
         for law, weight in laws[1 - side]:
             if isinstance(law, Wave):
                 errors[side] += _SAFETY * _kick_error(axis, side, density, heights[side], law, weight)

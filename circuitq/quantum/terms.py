@@ -164,7 +164,7 @@ def centred(energy: Energy, axes: Sequence[Axis], side: int) -> Energy:
 
 
 def build_terms(energies: Mapping[int, Energy], axes: Sequence[Axis]) -> Terms:
-    """The sum of functions of either side, keyed by side and already `centred`, on the grids."""
+    """An observable of one side or a Hamiltonian of both, keyed by side and already `centred`, on the grids."""
     terms = Terms(0.0, [np.zeros((axis.size, axis.size)) for axis in axes])
     for side, energy in energies.items():
         terms.constant += energy.constant
@@ -181,7 +181,7 @@ def build_terms(energies: Mapping[int, Energy], axes: Sequence[Axis]) -> Terms:
             elif isinstance(law, Wave):
                 values[modes[0]] += wave_values(axes[modes[0]], side, law, law.vector[modes[0]])
             else:
-                matrix = curve_operator(axes[modes[0]], side, law, law.vector[modes[0]])
+                matrix = curve_operator(axes[modes[0]], side, law, law.vector[modes[0]], len(energies) == 2)
                 terms.local[modes[0]] = terms.local[modes[0]] + matrix
         terms.local = [old + axis.operator(side, new) for old, axis, new in zip(terms.local, axes, values, strict=True)]
         strengths = couplings(energy)
@@ -218,7 +218,8 @@ def _curve(curve: Curve, modes: list[int], axes: Sequence[Axis], side: int) -> I
             "Give it a period= if it is periodic, or break the loop of nonlinear elements with a linear one.",
             curve.branch.place,
         )
-    table = curve_values(curve, reduce(np.add.outer, [curve.vector[m] * axes[m].offsets[side] for m in modes]))
+    phases = reduce(np.add.outer, [curve.vector[m] * axes[m].offsets[side] for m in modes])
+    table = curve_values(curve, phases, everywhere=True)
     for weight, columns in _separated(table, 1e-14 * float(np.linalg.norm(table))):
         yield Product(weight, {m: axes[m].operator(side, column) for m, column in zip(modes, columns, strict=True)})
 
