@@ -142,12 +142,18 @@ class Job:
             self.status = report.status
             self.deliver(report, plot)
         except BaseException:
-            _keep(journal)
+            self._keep(journal)
             raise
         if self.status:
-            _keep(journal)
+            self._keep(journal)
         elif journal:
             journal.remove()
+
+    def _keep(self, journal: PartialFile | None) -> None:
+        if journal and journal.keep():
+            say(
+                f"note: the rows so far are in {journal.path}" + "; the same command carries on from there" * self.swept
+            )
 
     def _sweep(self, header: Record, solve: Any, order: Order, quick: bool, journal: PartialFile | None) -> Report:
         from circuitq.api.grid import at_point
@@ -203,8 +209,3 @@ def _tell(point: Point) -> None:
 
 def _announce(message: str) -> None:
     warnings.warn(message, CircuitWarning, stacklevel=2)
-
-
-def _keep(journal: PartialFile | None) -> None:
-    if journal and journal.keep():
-        say(f"note: the rows so far are in {journal.path}; the same command carries on from there")
