@@ -103,10 +103,10 @@ def _steady_values(network: Network, values: Values, shorts: frozenset[int]) -> 
     drives = np.array([[law.static if isinstance(law, Waveform) else 0.0] for law in values.laws])
     volts = drives * [[branch.role is Role.VOLTAGE] for branch in branches]
     steady, traps = steady_state(network, values, volts, drives - volts), find_traps(network, shorts)
-    for index in np.flatnonzero(traps.unheld(network, steady)).tolist():
+    for index in np.flatnonzero(traps.unheld(steady)).tolist():
         made, drive, other = ("short", "current", "gap") if index in shorts else ("gap", "voltage", "short")
         warn(
-            f"{branches[index].name} keeps up a steady {drive} in a junction, which is lost when it becomes a {made}",
+            f"{branches[index].name} settles the steady {drive} of a junction, which it cannot do as a {made}",
             f"Write that bias as a .flux or .charge, or try --{other} {branches[index].name}.",
             branches[index].place,
         )

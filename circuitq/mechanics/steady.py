@@ -6,7 +6,7 @@ would have let in. Those charges and fluxes become biases of the lossless circui
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -28,7 +28,7 @@ _LEAST_VOLTS, _LEAST_AMPERES = 1e-21, 1e-25
 
 @dataclass(frozen=True)
 class Steady:
-    """Each branch's voltage and current, each capacitor's charge and each inductor's flux, in SI."""
+    """Each branch's voltage and current, and the charge or flux of each that acts as a capacitor or an inductor."""
 
     voltages: Array
     currents: Array
@@ -59,12 +59,13 @@ def steady_state(network: Network, values: Values, volts: Array, amperes: Array)
     voltages = drops + pushes
     voltages[chords] = 0.0
     voltages[chords] = -loops @ voltages
-    capacitors, inductors = (np.array([[b.role is role] for b in branches]) for role in (Role.CAPACITOR, Role.INDUCTOR))
+    capacitors = (ohms.diagonal() > 1e30) & (ohms.diagonal() < _OHMS[Role.CURRENT])
+    inductors = (ohms.diagonal() < 1e-30) & (ohms.diagonal() > _OHMS[Role.VOLTAGE])
     return Steady(
         np.where(np.abs(voltages) > _LEAST_VOLTS, voltages, 0.0),
         np.where(np.abs(currents) > _LEAST_AMPERES, currents, 0.0),
-        capacitors * currents / SLOW,
-        inductors * drops / SLOW,
+        capacitors[:, None] * currents / SLOW,
+        inductors[:, None] * drops / SLOW,
     )
 
 
@@ -88,29 +89,23 @@ def _impedances(network: Network, values: Values) -> Array:
 class Traps:
     """What a lossless circuit conserves only because its resistors are gone.
 
-    `islands` are cut off by capacitors and gaps: each is a gap's node, and the weights of the capacitors' charges.
-    `loops` are closed by inductors and shorts: each is a short, and the weights of the inductors' fluxes along it.
-    `junction_gaps` and `junction_shorts` are the gaps in any island's border and the shorts in any closed loop,
-    junctions included.
+    `cuts` run through capacitors and gaps: each is a gap, and the weights of the charges that have passed it.
+    `loops` run through inductors and shorts: each is a short, and the weights of the fluxes on the rest of its way.
+    `shared` has, for the flux side, each short with the junctions in its loops, and for the charge side, each gap
+    with the phase-slip junctions in its cuts.
     """
 
-    islands: tuple[tuple[int, Chain], ...]
+    cuts: tuple[tuple[int, Chain], ...]
     loops: tuple[tuple[int, Chain], ...]
-    junction_gaps: frozenset[int]
-    junction_shorts: frozenset[int]
+    shared: tuple[Mapping[int, list[int]], ...]
 
-    def unheld(self, network: Network, steady: Steady) -> Array:
-        """Where, as (branches, cases), a resistor keeps up a junction's current or voltage that its limit lets go."""
+    def unheld(self, steady: Steady) -> Array:
+        """Where, as (branches, cases), a resistor settles a junction's current or voltage and its limit does not."""
         found = np.zeros(steady.currents.shape, bool)
-        sides = (
-            (Role.FLUX_LAW, steady.currents, self.junction_shorts),
-            (Role.CHARGE_LAW, steady.voltages, self.junction_gaps),
-        )
-        for role, forces, resistors in sides:
-            sizes = np.abs(forces)
-            junctions = sizes[[branch.role is role for branch in network.branches]].max(axis=0, initial=0.0)
-            for index in resistors:
-                found[index] = (sizes[index] > 1e-9 * junctions) & (junctions > 1e-9 * sizes[index])
+        for forces, shared in zip((steady.currents, steady.voltages), self.shared, strict=True):
+            felt = np.abs(forces) > 1e-9 * np.abs(forces).max(axis=0)
+            for resistor, junctions in shared.items():
+                found[resistor] = felt[junctions].any(axis=0)
         return found
 
 
@@ -122,35 +117,34 @@ def find_traps(network: Network, shorts: frozenset[int]) -> Traps:
     def with_role(*roles: Role) -> list[int]:
         return [index for index, branch in enumerate(branches) if branch.role in roles]
 
-    def joined(indices: Iterable[int]) -> Partition:
+    def cycles(kept: list[int], contracted: Iterable[int] = ()) -> dict[int, Chain]:
+        """The way back around each chord, among the `kept` branches, of which a tree takes the first it can."""
         parts = Partition(len(network.nodes))
-        for index in indices:
+        for index in contracted:
             parts.join(branches[index].tail, branches[index].head)
-        return parts
+        ends = [(parts.find(branch.tail), parts.find(branch.head)) for branch in branches]
+        forest = spanning_forest(len(network.nodes), ends, kept)
+        return {chord: tuple(forest.path(*ends[chord][::-1])) for chord in sorted(set(kept) - forest.edges())}
 
-    def apart(parts: Partition, index: int) -> bool:
-        return parts.find(branches[index].tail) != parts.find(branches[index].head)
+    def sharing(resistors: Iterable[int], junctions: list[int], paths: dict[int, Chain]) -> dict[int, list[int]]:
+        blocks = Partition(len(branches))
+        for chord, path in paths.items():
+            for index, _ in path:
+                blocks.join(chord, index)
+        return {own: [other for other in junctions if blocks.find(other) == blocks.find(own)] for own in resistors}
 
     gaps = [index for index in with_role(Role.ENVIRONMENT) if index not in shorts]
     wires = [*with_role(Role.VOLTAGE, Role.INDUCTOR), *sorted(shorts)]
-    parts = joined(wires + with_role(Role.FLUX_LAW, Role.CHARGE_LAW))
-    ends = [node for gap in gaps if apart(parts, gap) for node in (branches[gap].tail, branches[gap].head)]
-    islands = []
-    for part, node in {parts.find(node): node for node in reversed(ends)}.items():
-        signs = {
-            b: (parts.find(branches[b].tail) == part) - (parts.find(branches[b].head) == part)
-            for b in with_role(Role.CAPACITOR)
-        }
-        if any(signs.values()) and (network.ground is None or part != parts.find(network.ground)):
-            islands.append((node, tuple((b, sign) for b, sign in signs.items() if sign)))
-
-    forest = spanning_forest(len(network.nodes), [(b.tail, b.head) for b in branches], wires)
-    loops = [(b, tuple(forest.path(branches[b].head, branches[b].tail))) for b in sorted(shorts - forest.edges())]
-    closing = wires + with_role(Role.FLUX_LAW)
-    around = joined(closing)
+    josephson, slips, capacitors = (with_role(role) for role in (Role.FLUX_LAW, Role.CHARGE_LAW, Role.CAPACITOR))
+    cuts: dict[int, list[tuple[int, int]]] = {gap: [] for gap in gaps}
+    for chord, path in cycles(gaps + capacitors, wires + josephson + slips).items():
+        for index, sign in path if chord not in cuts else ():
+            cuts.get(index, []).append((chord, sign))
     return Traps(
-        tuple(islands),
-        tuple(loops),
-        frozenset(gap for gap in gaps if apart(around, gap)),
-        frozenset(short for short in shorts if not apart(joined(b for b in closing if b != short), short)),
+        tuple((gap, tuple(cut)) for gap, cut in cuts.items() if cut),
+        tuple((chord, path) for chord, path in cycles(wires).items() if chord in shorts),
+        (
+            sharing(shorts, josephson, cycles(wires + josephson)),
+            sharing(gaps, slips, cycles(gaps + slips, wires + josephson)),
+        ),
     )

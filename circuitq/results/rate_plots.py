@@ -51,7 +51,7 @@ def budget_figure(budget: Budget, title: str) -> Figure:
 
 def sweep_figure(report: Report, title: str) -> Figure:
     """Relaxation and dephasing by channel, and the times, along the longest sweep. Other sweeps make rows."""
-    inner = max(reversed(report.axes), key=lambda name: len(report.axes[name]))
+    inner = max(list(report.axes)[::-1], key=lambda name: len(report.axes[name]))
     shape, others = [len(values) for values in report.axes.values()], [name for name in report.axes if name != inner]
     order = np.argsort(report.axes[inner])
     places = np.moveaxis(np.arange(len(report.points)).reshape(shape), list(report.axes).index(inner), -1)

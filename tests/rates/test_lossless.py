@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import circuitq
-from circuitq.constants import PHI0
+from circuitq.constants import PHI0, QE
 from circuitq.mechanics.steady import steady_state
 
 TRANSMON = "J1 1 0 EJ=15GHz C=80fF\n"
@@ -61,9 +61,20 @@ def test_a_bias_passes_through_resistors(lossy, plain, formulation):
 
 @pytest.mark.parametrize("supply", ["R1 in gate 1meg\nV1 in 0 100uV", "R1 in gate 3meg\nR2 0 gate 1meg\nV1 in 0 400uV"])
 def test_a_filter_charges_its_capacitor_through_a_gap(supply):
-    filtered = solved(BOX + ".charge 0.1 1\nCf gate 0 10nF\n" + supply)
+    filtered = solved(BOX + ".charge 0.1 1\nCf gate 0 1nF\n" + supply)
     assert filtered.lossless["R1"] == "gap"
-    assert filtered.transitions == pytest.approx(solved(BOX + ".charge 0.1 1\nV1 gate 0 100uV").transitions, abs=1e-6)
+    in_series = (
+        BOX.replace("0.4fF", str(1 / (1 / 0.4e-15 + 1 / 1e-9))) + f".charge 0.1 1\nV1 gate 0 {100e-6 * (1 + 4e-7)}"
+    )
+    assert filtered.transitions == pytest.approx(solved(in_series).transitions, abs=1e-7)
+
+
+def test_a_gap_takes_its_charge_from_its_other_end():
+    """The island gives the capacitor its charge Cg V, which offsets the island as a gate does."""
+    box = "J1 1 0 Ic=10nA C=3fF\n.charge 0.1 1\n"
+    found = solved(box + "R1 1 2 1g\nCg 2 gate 0.4fF\nV1 gate 0 100uV")
+    same = solved(box + f".charge {-0.4e-15 * 100e-6 / (2 * QE)} 1")
+    assert found.transitions == pytest.approx(same.transitions, abs=1e-7)
 
 
 @pytest.mark.parametrize("supply", ["R1 a in 0.01\nV1 in 0 0.2uV", "R1 0 a 0.01\nI1 0 a 20uA"])
@@ -78,12 +89,20 @@ def test_a_coil_gets_its_current_through_a_short(supply):
     "text",
     [
         "J1 1 0 EJ=9 EC=2.5\nL1 1 2 300nH\nR1 2 3 1\nV1 3 0 1nV",
+        "J1 1 0 EJ=9 EC=2.5\nL1 1 2 300nH\nR1 2 0 1\nI1 0 1 1nA",
         "QPS1 1 0 ES=5 L=40nH\nC1 1 0 5fF\nR1 1 0 1g\nI1 0 1 1e-15",
     ],
 )
 def test_a_bias_that_the_limit_loses_is_named(text):
-    with pytest.warns(circuitq.CircuitWarning, match="R1 keeps up a steady"):
+    with pytest.warns(circuitq.CircuitWarning, match="R1 settles the steady"):
         solved(text)
+
+
+def test_a_floating_circuit_keeps_its_offset_charges():
+    text = "J1 a b Ic=10nA C=3fF\nCg b c 0.4fF\nCf c d 1pF\nR1 c a 1g\nV1 d a 100uV\n.charge 0.2 b\n"
+    with pytest.warns(circuitq.CircuitWarning, match="node a takes the opposite"):
+        found = solved(text)
+    assert found.transitions == pytest.approx(solved(text.replace(" a ", " 0 ")).transitions, abs=1e-7)
 
 
 def test_overruling():

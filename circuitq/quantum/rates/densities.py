@@ -1,4 +1,4 @@
-"""How noise depends on frequency and temperature. A frequency ω is in rad/s, and positive if the circuit gives it off."""
+"""Noise by frequency and temperature. A frequency ω is in rad/s, and positive if the circuit gives it off."""
 
 from __future__ import annotations
 

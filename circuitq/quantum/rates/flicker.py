@@ -142,4 +142,4 @@ def _bend(system: System, knob: Knob, step: float, slope_error: float) -> tuple[
         noise += float(np.abs(weights) @ (levels.errors + centre.errors)) / step**2
     difference = by_levels - by_slopes
     best = by_slopes + 2 * difference * (abs(difference) > noise)
-    return abs(best), 2 * abs(difference) + slope_error / step
+    return abs(best), 2 * abs(difference) + noise + slope_error / step

@@ -55,7 +55,7 @@ def find_ports(compiled: Compiled, values: Values, branches: Sequence[int]) -> P
         (_NOTHING,) * len(values.charges),
     )
     filled = [compiled.fill(side, quiet) for side in SIDES]
-    members = [np.flatnonzero(sides == side) for side in SIDES]
+    members = [np.flatnonzero(sides == side).tolist() for side in SIDES]
     places = [[compiled.halves[side].branches.index(branches[port]) for port in members[side]] for side in SIDES]
     rows = [filled[side].rows[places[side]] for side in SIDES]
     direct, fast, slow = np.zeros((3, len(branches), len(branches)))

@@ -69,9 +69,11 @@ class Resistors:
             doubts.append(
                 Problem(cause, "That decay is not exponential, and to first order none at a sweet spot.", place)
             )
-        if dephasing[0] * (lag := self._lag(port)) > 0.1:
-            cause = f"the noise of {name} is filtered over about {lag:.2g} s, so its dephasing is only an upper bound"
-            doubts.append(Problem(cause, "The rate holds for times longer than that.", place))
+        if dephasing[0] and dephasing[0] * (lag := self._lags[port]) > 0.1:
+            cause = f"the noise of {name} is filtered over about {lag:.2g} s, so its dephasing is not exponential"
+            doubts.append(
+                Problem(cause, "The rate given is 1 over the time of a fall to 1/e, for one such time.", place)
+            )
         return Effect(rates, errors, dephasing, {"temperature_K": temperature}, tuple(doubts))
 
     @cached_property
@@ -131,7 +133,7 @@ class Resistors:
             elif ohms:
                 amperes[branch, port] = math.sqrt(max((1 / ohms).real, 0.0))
         steady = steady_state(self.network, self.values, volts, amperes)
-        return steady, self._traps.unheld(self.network, steady).any(axis=0)
+        return steady, self._traps.unheld(steady).sum(axis=0) > 0
 
     def _pushes(self, port: int) -> list[dict[int, float]]:
         """The current in each gap and the voltage across each short that a port's slow noise makes."""
@@ -162,14 +164,14 @@ class Resistors:
         for short, loop in self._traps.loops:
             flux = sum(sign * steady.fluxes[b, port] for b, sign in loop)
             changes[FLUX] += force(compiled, system.values, FLUX, ((short, 1),)) * flux
-        for node, cut in self._traps.islands:
-            path = tuple(compiled.offsets.forest.path(node, compiled.offsets.roots[node]))
+        for gap, cut in self._traps.cuts:
             charge = sum(sign * steady.charges[b, port] for b, sign in cut)
-            changes[CHARGE] += force(compiled, system.values, CHARGE, path) * charge
+            changes[CHARGE] += force(compiled, system.values, CHARGE, ((gap, 1),)) * -charge
         first, second = (system.elements(side, change) for side, change in enumerate(changes))
         slope, error = system.contrast(Elements(first.values + second.values, first.doubt + second.doubt))
         density = KB * temperature / HBAR**2
-        return density * slope**2, density * (2 * slope + error) * error
+        value, most = (_filtered(density * each**2, float(self._lags[port])) for each in (slope, slope + error))
+        return value, most - value
 
     def _drift(self, port: int, temperature: float) -> float:
         """The Γ of exp(−(Γt)³), by which a port dephases two levels that differ in its mean current or voltage."""
@@ -183,7 +185,24 @@ class Resistors:
             return 0.0
         return float(np.cbrt(KB * temperature * max(answers[port].real, 0.0) * contrast**2 / (3 * HBAR**2)))
 
-    def _lag(self, port: int) -> float:
-        """The RC or L/R time of a port's noise: twice the energy that it stores for a unit of power."""
-        steady = self._slow_noise[0]
-        return float((steady.charges * steady.voltages + steady.fluxes * steady.currents)[:, port].sum())
+    @cached_property
+    def _lags(self) -> Array:
+        """The RC or L/R time of each port's noise: the heat from moving its charges and fluxes, over their energy."""
+        first = self._slow_noise[0]
+        second = steady_state(self.network, self.values, first.fluxes, first.charges)
+        heat = np.abs(second.voltages * second.currents)[list(self.laws)].sum(axis=0)
+        stored = (first.charges * first.voltages + first.fluxes * first.currents).sum(axis=0)
+        return heat / np.where(stored > 0, stored, np.inf)
+
+
+def _filtered(rate: float, lag: float) -> float:
+    """1 over the time t at which rate · (t − lag (1 − exp(−t/lag))) is 1: Kubo's decay in noise with one pole."""
+    size = rate * lag
+    if size < 0.02:
+        return rate / (1 + size)
+    if size > 1e12:
+        return math.sqrt(rate / (2 * lag))
+    time = 1 / size + math.sqrt(2 / size)
+    for _ in range(8):
+        time += (time + math.expm1(-time) - 1 / size) / math.expm1(-time)
+    return 1 / (time * lag)

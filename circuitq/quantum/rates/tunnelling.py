@@ -16,7 +16,7 @@ import numpy as np
 from circuitq.circuit.laws import Cosines, Values
 from circuitq.circuit.network import CAPACITIVE
 from circuitq.mechanics.energy import Array, Energy, Wave
-from circuitq.mechanics.hamiltonian import Compiled, compile_circuit, wavenumber
+from circuitq.mechanics.hamiltonian import Compiled, Hamiltonian, compile_circuit, wavenumber
 from circuitq.mechanics.pairs import CHARGE
 from circuitq.quantum.estimates import Solutions
 from circuitq.quantum.rates.densities import tunnelling
@@ -69,36 +69,48 @@ def _doubled(compiled: Compiled, branch: int) -> Compiled:
 
 def _across_parities(system: System, branch: int, law: Cosines) -> tuple[Elements, Array]:
     """The squared elements and the frequencies, from level j to the level k of the other parity."""
-    compiled, laws, count = _doubled(system.compiled, branch), list(system.values.laws), system.count
+    compiled, laws = _doubled(system.compiled, branch), list(system.values.laws)
     laws[branch] = Cosines(tuple((2 * order, energy) for order, energy in law.harmonics))
     values = replace(system.values, laws=tuple(laws))
-    hamiltonian, known = hamiltonian_of(compiled, values), system.solutions.sharp.energies[:count]
-    # The solver leaves out the constant, which the two Hamiltonians need not share.
-    constants = [
-        sum(e.constant for e in h.energies) for h in (hamiltonian_of(system.compiled, system.values), hamiltonian)
-    ]
-    known = known + (constants[0] - constants[1])
-
-    size, fine, coarse = 2 * count + 2, *system.tolerances
-    rough = system.solve(hamiltonian, size, 100 * coarse, None)
-    while True:
-        width = 30 * float(rough.errors.max()) + 1e-9
-        own: list[int] = []
-        for energy in known:
-            own.append(min(set(range(size)) - set(own), key=lambda level: abs(rough.energies[level] - energy)))  # noqa: B023
-        other = sorted(set(range(size)) - set(own))[:count]
-        if rough.energies[-1] > max(known[-1], rough.energies[other[-1]]) + width or rough.limit in ("time", "memory"):
-            break
-        size += count + 2
-        rough = system.solve(hamiltonian, size, 100 * coarse, rough.hint)
-    sharp = system.solve(hamiltonian, size + 1, 100 * fine, rough.hint)
-    squares = elements_of(Solutions(rough, sharp), *_half_sine(compiled, values, branch), size).squared()
+    solutions, own, other, width = _both_parities(system, hamiltonian_of(compiled, values))
+    squares = elements_of(solutions, *_half_sine(compiled, values, branch), solutions.count).squared()
 
     # Levels closer than `width` may have mixed. Only sums over them count, shared among the pairs of unlike parity.
-    labels = np.cumsum(np.diff(rough.energies, prepend=-np.inf) > width)
+    energies = solutions.sharp.energies[: solutions.count]
+    labels = np.cumsum(np.diff(energies, prepend=-np.inf) > width)
     starts, stops = (1.0 * (labels[chosen][:, None] == labels) for chosen in (own, other))
-    even = np.isin(np.arange(size), own)
+    even = np.isin(np.arange(len(labels)), own)
     pairs = np.outer(starts @ even, stops @ ~even) + np.outer(starts @ ~even, stops @ even)
-    summed = Elements(starts @ squares.values @ stops.T / pairs, starts @ squares.doubt @ stops.T / pairs)
-    gaps = np.array([levels.energies[own][:, None] - levels.energies[other] for levels in (sharp, rough)])
-    return summed, RADIANS * np.where(np.abs(gaps) > 1e-12, gaps, 1e-12)
+    means, doubt = (starts @ matrix @ stops.T / pairs for matrix in (squares.values, squares.doubt))
+
+    gaps = np.array([each.energies[own][:, None] - each.energies[other] for each in (solutions.sharp, solutions.rough)])
+    gaps = np.where(np.abs(gaps) > 1e-12, gaps, 1e-12)
+    blurs = np.array([np.ptp(energies[labels == label]) for label in labels]) + solutions.sharp.errors[: len(labels)]
+    doubt += 30 * means[0] * (blurs[own][:, None] + blurs[other]) / np.abs(gaps[0])
+    return Elements(means, doubt), RADIANS * gaps
+
+
+def _both_parities(system: System, hamiltonian: Hamiltonian) -> tuple[Solutions, list[int], list[int], float]:
+    """The solutions, which of their levels are the system's, as many others, and the width of a level in GHz."""
+    count = system.count
+    # The solver leaves out the constant, which the two Hamiltonians need not share.
+    first, second = (
+        sum(energy.constant for energy in each.energies)
+        for each in (hamiltonian_of(system.compiled, system.values), hamiltonian)
+    )
+    known = system.solutions.sharp.energies[:count] + (first - second)
+    closest = float(np.abs(system.frequencies[0]).min()) / RADIANS
+    coarse = max(min(10 * system.tolerances[1], 1e-3 * closest, 1e-5), 1e-12)
+    fine = max(coarse * system.tolerances[0] / system.tolerances[1], 1e-12)
+    size, hint = 2 * count, None
+    while True:
+        rough = system.solve(hamiltonian, size, coarse, hint)
+        sharp = system.solve(hamiltonian, size + 1, fine, rough.hint)
+        energies, width = sharp.energies[:size], min(30 * float(rough.errors.max()) + 1e-9, 0.3 * closest)
+        own: list[int] = []
+        for energy in known:
+            own.append(next(k for k in np.argsort(np.abs(energies - energy)).tolist() if k not in own))
+        other = [level for level in range(size) if level not in own][:count]
+        if sharp.energies[size] > max(known[-1], energies[other[-1]]) + width or sharp.limit in ("time", "memory"):
+            return Solutions(rough, sharp), own, other, width
+        size, hint = size + count + 2, rough.hint
