@@ -17,7 +17,7 @@ from circuitq.circuit.network import Network, Role
 from circuitq.circuit.probes import Probe, find_probe
 from circuitq.dynamics import units
 from circuitq.dynamics.recorder import Histogram, PowerSpectrum, Recording, Trace, histogram_of, spectrum_of, trace_of
-from circuitq.errors import CircuitError, refusal
+from circuitq.errors import CircuitError, refusal, warn
 from circuitq.netlist.measures import FREQUENCY, TEMPERATURE, TIME, Measure, read
 from circuitq.netlist.problems import located
 from circuitq.results.executor import Executor
@@ -125,6 +125,8 @@ def langevin(
     )
     kelvin = _read(temperature, TEMPERATURE, "temperature", 1.0, zero=True)
     kind = noise or ("quantum" if kelvin is not None or _has_temperature(values) else "none")
+    if kind == "classical" and kelvin is None and not _has_temperature(values):
+        warn("no temperature is given, and classical noise vanishes at zero", "Give --temperature, as in 20mK.")
     request = Request(
         kind,
         (kelvin or 0.0) / units.KELVIN,
@@ -198,7 +200,7 @@ def _has_temperature(values: Values) -> bool:
 
 
 def _default_probes(network: Network) -> list[str]:
-    """The first few resistors' currents, nodes' voltages and capacitors' charges. Without a resistor, other currents."""
+    """The first few currents of resistors (or else of inductors), voltages of nodes and charges of capacitors."""
 
     def of(quantity: str, *roles: Role) -> list[str]:
         return [f"{quantity}({branch.name})" for branch in network.branches if branch.role in roles]
@@ -207,7 +209,7 @@ def _default_probes(network: Network) -> list[str]:
     grounded = Partition(len(network.nodes))
     for branch in network.branches:
         grounded.join(branch.tail, branch.head)
-    typed = {name for name, _ in network.aliases} - elements
+    typed = {name for name, _ in network.aliases if name.rpartition(".")[0] not in elements} - elements
     nodes = [
         f"V({name})"
         for index, name in enumerate(network.nodes)

@@ -93,7 +93,7 @@ def _count(flag: str, metavar: str, help: str) -> Any:
 @click.option("--time", type=Measured(TIME), help="The whole run, such as 50ns. Default: until --tol holds.")
 @click.option("--discard", type=Measured(TIME, zero=True), help="The first part of it, which is not averaged.")
 @click.option("--dt", type=Measured(TIME), help="The time step. Default: chosen, and refined until its error is small.")
-@_count("--trajectories", "N", "With noise. Default: 64.")
+@_count("--trajectories", "N", "With noise. Default: 128, or 32 if that would take long.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Of the noise.")
 @click.option(
     "--tol",
@@ -121,7 +121,7 @@ def command(job: Job, no_check: bool, carry: str | None, **options: Any) -> None
     if any(records.values()) and job.format == "csv" and not job.shared.plot:
         raise refusal("CSV has one row for each probe, and no room for traces or distributions", "Use YAML or JSON.")
     workers = {"jobs": job.shared.jobs, "scheduler": job.shared.scheduler}
-    settings = options | records | workers | {"check": not no_check}
+    settings: dict[str, Any] = options | records | workers | {"check": not no_check}
     if job.shared.plot and not job.swept and not any(records.values()):
         settings["trace"] = 2000
     if job.swept:

@@ -55,6 +55,9 @@ class Ladder:
 
 def ladder(branch: Branch, law: Environment) -> Ladder:
     """The ladder of an environment. Raises if that is not rational or not passive."""
+    if not callable(law.response) and law.response > 0:
+        conductance = OHM / law.impedance(0.0)
+        return Ladder((), Loss(Filter(conductance), Filter(math.sqrt(conductance)), law.temperature))
     top, bottom, rate = _ratio(branch, law)
     across, rungs, idle = law.is_admittance, [], 0
     while top.any() and idle < 2:

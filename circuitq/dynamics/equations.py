@@ -12,17 +12,20 @@ where m holds capacitances and inductances, Y admittances, y the junctions' flux
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
+from scipy.sparse.linalg import splu
 
 from circuitq.circuit.graph import Edge, Partition, spanning_forest
 from circuitq.circuit.laws import Values
-from circuitq.circuit.network import CAPACITIVE, INDUCTIVE, Network, Role
+from circuitq.circuit.network import Network, Role
 from circuitq.dynamics.environments import Loss
 from circuitq.dynamics.primitives import Junction, Primitives, expand
 from circuitq.dynamics.signals import Signal
@@ -41,7 +44,8 @@ class Equations:
     """The matrices, all sparse. `rows` is T, (branch, variable), and `inertia` is m, (branch, branch).
 
     `shift` and `push` are (branch, signal). The signals are the external fluxes, the offset charges, and then the
-    sources, whose places among them `sources` gives. `junctions`, `losses` and `sources` are keyed by branch.
+    sources, whose places among them `sources` gives. `junctions`, `losses` and `sources` are keyed by branch,
+    as is `constraints`: the 1/L or 1/C around each junction that has neither inertia nor friction.
     """
 
     circuit: Primitives
@@ -55,6 +59,7 @@ class Equations:
     sources: dict[int, int]
     junctions: dict[int, Junction]
     losses: dict[int, Loss]
+    constraints: Mapping[int, float] = field(default_factory=dict)
 
     def diagonal(self, values: dict[int, float]) -> Any:
         """A (branch, branch) matrix with these entries."""
@@ -67,6 +72,29 @@ class Equations:
     def project(self, branches: Any) -> Any:
         """Tᵀ·branches·T."""
         return (self.rows.T @ branches @ self.rows).tocsc()
+
+    def response(self, s: float, springs: Mapping[int, float]) -> Callable[[np.ndarray], np.ndarray]:
+        """u for given forces in the linear circuit at a real s, with some junctions as springs and no others."""
+        weights = np.full(self.inertia.shape[0], 1e-30)  # Enough to tie down what only a junction held.
+        weights[list(self.losses)] += [loss.admittance(s).real for loss in self.losses.values()]
+        weights[list(springs)] += np.array(list(springs.values())) / s
+        rows, mass, coupling = self._linear
+        if isinstance(rows, np.ndarray):
+            matrix = s * mass + coupling + rows.T * weights @ rows
+            return functools.partial(lu_solve, lu_factor(matrix + np.diag(1e-14 * matrix.diagonal())))
+        matrix = s * mass + coupling + self.project(sparse.diags_array(weights))
+        return splu((matrix + sparse.diags_array(1e-14 * matrix.diagonal())).tocsc()).solve
+
+    def compliance(self, branch: int, s: float, springs: Mapping[int, float]) -> float:
+        """The impedance across a Josephson junction at a real s, or the admittance in line with a phase-slip one."""
+        row = self.rows[[branch]].toarray()[0]
+        return float(row @ self.response(s, springs)(row)) if row.any() else 0.0
+
+    @functools.cached_property
+    def _linear(self) -> tuple[Any, ...]:
+        """T, Tᵀ m T and Γ: dense if they are small, which is then far quicker."""
+        matrices = (self.rows, self.project(self.inertia), self.coupling)
+        return tuple(matrix.toarray() for matrix in matrices) if self.rows.shape[0] < 100 else matrices
 
     def at_rest(self) -> tuple[np.ndarray, np.ndarray]:
         """The momenta Tᵀ m r and the junctions' states just after the biases are switched on in an empty circuit."""
@@ -83,7 +111,6 @@ def equations_of(network: Network, values: Values) -> Equations:
     offsets = spread_offsets(full)
     offsets.check_neutral(values)
     _check_sources(circuit, offsets)
-    _check_junctions(full)
     signals = [*circuit.fluxes, *circuit.charges]
     fluxes: Entries = [(b, k, w) for k in range(len(full.fluxes)) for b, w in offsets.flux(k)]
     charges: Entries = [(b, len(full.fluxes) + k, w) for k in range(len(full.charges)) for b, w in offsets.charge(k)]
@@ -139,34 +166,6 @@ def _check_sources(circuit: Primitives, offsets: Offsets) -> None:
             raise refusal(
                 f"the current of {branch.name} has no way back except through other current sources",
                 f"Put a resistance or a capacitance across {branch.name}.",
-                branch.place,
-            )
-
-
-def _check_junctions(network: Network) -> None:
-    """Refuse a junction in a cut of inductive branches or a loop of capacitive ones: its law is then a constraint."""
-    branches = network.branches
-    edges = [(branch.tail, branch.head) for branch in branches]
-    joined = Partition(len(network.nodes))
-    for branch in branches:
-        if branch.role not in INDUCTIVE:
-            joined.join(branch.tail, branch.head)
-    capacitive = [b for b, branch in enumerate(branches) if branch.role in CAPACITIVE]
-    forest = spanning_forest(len(network.nodes), edges, sorted(capacitive, key=lambda b: branches[b].role in INSIDE))
-    looped = set(capacitive) - forest.edges()
-    for index, branch in enumerate(branches):
-        if branch.role is Role.FLUX_LAW and joined.find(branch.tail) != joined.find(branch.head):
-            raise refusal(
-                f"{branch.element} has neither a capacitance nor a resistance across it, so its law is a constraint"
-                " and not an equation of motion",
-                f"Give {branch.element} its parasitic capacitance, or a shunt resistor.",
-                branch.place,
-            )
-        if branch.role is Role.CHARGE_LAW and index in looped:
-            raise refusal(
-                f"{branch.element} lies in a loop with neither an inductance nor a resistance, so its law is a"
-                " constraint and not an equation of motion",
-                f"Give {branch.element} its parasitic series inductance, or a series resistor.",
                 branch.place,
             )
 

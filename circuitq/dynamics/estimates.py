@@ -44,8 +44,8 @@ def estimate(
     tallies = [fine] if coarse is None else [fine, coarse]
     means = [_means(tally, [reading.mean for reading in readings]) for tally in tallies]
     squares = [_squares(tally, [reading.spread for reading in readings]) for tally in tallies]
-    # An average over steps takes a share of the first order from the variance of what white noise drives.
-    rough = np.array([noisy and not reading.is_exact for reading in readings])
+    # An average over steps takes a share of the first order from the variance of white noise, or of a jump.
+    rough = np.array([not reading.is_exact for reading in readings])
     return _estimate(means, window, noisy, rough=np.zeros_like(rough)), _estimate(squares, window, noisy, rough=rough)
 
 
@@ -73,8 +73,9 @@ def _estimate(runs: Sequence[np.ndarray], window: Window, noisy: bool, *, rough:
         difference = series - runs[1]
         gap, chance = np.abs(difference[0].mean(axis=-1)), _sampling(difference, window, noisy)
         # At second order the bias is a third of the gap. Without noise there is no other error, so it gets a margin.
-        bias = np.sqrt(np.maximum(gap**2 - chance**2, 0.0)) / np.where(rough, 1, 3) if noisy else gap / 2
-        change = gap * (gap > (3.5 if noisy else 1.0) * chance)
+        bias = np.sqrt(np.maximum(gap**2 - chance**2, 0.0)) if noisy else gap
+        bias = bias / np.where(rough, 1, 3 if noisy else 2)
+        change = gap * (gap > (3.5 if noisy else 2.0) * chance)
     if window != "plain" and len(series) > 2:
         slope, count = np.abs(series[1].mean(axis=-1)), series.shape[-1]
         if count >= MANY:

@@ -12,7 +12,7 @@ import numpy as np
 
 from circuitq.dynamics.program import Builder, Form, mix
 
-_POLE_RATIO = 2.6
+_POLE_RATIO = 2.5
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,8 @@ def quantum_colour(temperature: float, cutoff: float) -> Filter:
     from scipy.optimize import brentq, nnls
 
     top = max(3 * cutoff / (2 * temperature), 3.0)
-    count = math.ceil(math.log(3 * top / math.pi) / math.log(_POLE_RATIO))
-    poles = math.pi * np.array([1.0, *(2.2 * _POLE_RATIO ** np.arange(count))])
+    count = math.ceil(math.log(2 * top / math.pi) / math.log(_POLE_RATIO))
+    poles = math.pi * np.array([1.0, 2.0, *(3.6 * _POLE_RATIO ** np.arange(count))])
     x = np.geomspace(0.1, top, 20 * len(poles))
     exact = x / np.tanh(x)
     terms = x[:, None] ** 2 / (x[:, None] ** 2 + poles**2) / exact[:, None]

@@ -1,4 +1,7 @@
-"""The compiled loop. It knows no circuit: it runs the tables of a `Program`, so it is compiled once and kept on disk."""
+"""The compiled loop. It knows no circuit but runs the tables of a `Program`, so it is compiled once and kept on disk.
+
+Numba renews its cache only when this file changes: touch it after editing `lanes`.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from circuitq.dynamics.lanes import accumulate, combine, copy, fill, normals, si
 
 def _compiled(function: Callable[..., Any]) -> Any:
     """Numba caches beside the package, or else in the user's cache folder. With neither, it compiles each time."""
-    options = {"error_model": "numpy", "nogil": True, "_nrt": False}
+    options: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -18,16 +18,17 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 _SINE = [(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10)]
-_ATANH = [1 / (2 * k + 1) for k in range(9)]
-_ONE, _ROOT_HALF, _TWO_TO_52 = 0x3FF0000000000000, 0x3FE6A09E667F3BCD, 0x4330000000000000
+_ATANH = [1 / (2 * k + 1) for k in range(5)]
+_ONE, _ROOT_HALF = 0x3F800000, 0x3F3504F3
 
 
 class Vectors:
-    """Writes arithmetic on vectors of one width."""
+    """Writes arithmetic on vectors of one width, of 64 or 32 bits each."""
 
-    def __init__(self, builder: Any, width: int) -> None:
-        self.do, self.width = builder, width
-        self.real, self.bits = ir.VectorType(ir.DoubleType(), width), ir.VectorType(ir.IntType(64), width)
+    def __init__(self, builder: Any, width: int, size: int = 64) -> None:
+        self.do, self.width, self.size = builder, width, size
+        self.real = ir.VectorType(ir.DoubleType() if size == 64 else ir.FloatType(), width)
+        self.bits = ir.VectorType(ir.IntType(size), width)
 
     def _place(self, array: Any, slot: Any, offset: int, kind: Any) -> Any:
         slot = self.do.zext(slot, ir.IntType(64)) if slot.type.width < 64 else slot
@@ -55,9 +56,8 @@ class Vectors:
         """One of LLVM's own functions."""
         values = tuple(self.constant(value) if isinstance(value, float) else value for value in values)
         kind = ir.FunctionType(self.real, [self.real] * len(values))
-        return self.do.call(
-            cgutils.get_or_insert_function(self.do.module, kind, f"llvm.{name}.v{self.width}f64"), values
-        )
+        function = cgutils.get_or_insert_function(self.do.module, kind, f"llvm.{name}.v{self.width}f{self.size}")
+        return self.do.call(function, values)
 
     def polynomial(self, coefficients: Sequence[float], x: Any) -> Any:
         """Estrin's scheme, whose steps need not wait for each other."""
@@ -71,33 +71,34 @@ class Vectors:
         """sin(πx), to rounding."""
         do = self.do
         whole = self.call("rint", x)
-        rest = do.fsub(x, whole)
-        odd = self.call(
-            "fabs", self.call("fmuladd", self.call("rint", do.fmul(whole, self.constant(0.5))), -2.0, whole)
-        )
+        rest, even = do.fsub(x, whole), self.call("rint", do.fmul(whole, self.constant(0.5)))
+        odd = self.call("fabs", self.call("fmuladd", even, -2.0, whole))
         signed = do.fmul(rest, self.call("fmuladd", odd, -2.0, 1.0))
-        return do.fmul(signed, self.polynomial(_SINE, do.fmul(rest, rest)))
+        return do.fmul(signed, self.polynomial(_SINE[: 10 if self.size == 64 else 6], do.fmul(rest, rest)))
 
-    def log(self, x: Any) -> Any:
-        """The logarithm of a positive normal number, as e·ln 2 + 2 atanh((m − 1)/(m + 1)) with m near 1."""
+    def log_fraction(self, x: Any) -> Any:
+        """ln(x/2³¹) in 32 bits, as e·ln 2 + 2 atanh((m − 1)/(m + 1)) with m near 1."""
         do, one = self.do, self.constant(1.0)
         bits = do.add(do.bitcast(x, self.bits), self.constant(_ONE - _ROOT_HALF))
-        biased = do.bitcast(do.or_(do.lshr(bits, self.constant(52)), self.constant(_TWO_TO_52)), self.real)
-        exponent = do.fsub(biased, self.constant(2.0**52 + 1023))
-        near = do.bitcast(do.add(do.and_(bits, self.constant(2**52 - 1)), self.constant(_ROOT_HALF)), self.real)
+        exponent = do.sitofp(do.sub(do.lshr(bits, self.constant(23)), self.constant(127 + 31)), self.real)
+        near = do.bitcast(do.add(do.and_(bits, self.constant(2**23 - 1)), self.constant(_ROOT_HALF)), self.real)
         ratio = do.fdiv(do.fsub(near, one), do.fadd(near, one))
         series = do.fmul(do.fadd(ratio, ratio), self.polynomial(_ATANH, do.fmul(ratio, ratio)))
         return self.call("fmuladd", exponent, math.log(2), series)
 
-    def uniform(self, state: list[Any]) -> Any:
-        """A number in [1, 2) from Blackman and Vigna's xoshiro256+, whose four words are advanced in place."""
+    def random_bits(self, state: list[Any]) -> Any:
+        """64 bits from Blackman and Vigna's xoshiro256++, whose four words are advanced in place."""
         do = self.do
-        result, shifted = do.add(state[0], state[3]), do.shl(state[1], self.constant(17))
+
+        def rotated(word: Any, by: int) -> Any:
+            return do.or_(do.shl(word, self.constant(by)), do.lshr(word, self.constant(64 - by)))
+
+        result = do.add(rotated(do.add(state[0], state[3]), 23), state[0])
+        shifted = do.shl(state[1], self.constant(17))
         for target, source in ((2, 0), (3, 1), (1, 2), (0, 3)):
             state[target] = do.xor(state[target], state[source])
-        state[2] = do.xor(state[2], shifted)
-        state[3] = do.or_(do.shl(state[3], self.constant(45)), do.lshr(state[3], self.constant(19)))
-        return do.bitcast(do.or_(do.lshr(result, self.constant(12)), self.constant(_ONE)), self.real)
+        state[2], state[3] = do.xor(state[2], shifted), rotated(state[3], 45)
+        return result
 
 
 def _instruction(write: Callable[..., None]) -> Any:
@@ -160,13 +161,21 @@ def combine(v: Vectors, work: Any, slot: Any, constant: Any, sources: Any, weigh
 
 @_instruction
 def normals(v: Vectors, work: Any, slot: Any, generator: Any) -> None:
-    """Two independent standard normals into work[slot] and work[slot + 1], by Box and Muller's rule."""
-    do, origin = v.do, ir.IntType(64)(0)
+    """Two independent standard normals into work[slot] and work[slot + 1], by Box and Muller's rule.
+
+    They are worked out in single precision, from 31 bits for the radius and 24 for the angle, and reach 6.6.
+    """
+    do, origin, short = v.do, ir.IntType(64)(0), Vectors(v.do, v.width, 32)
     state = [v.load(generator, origin, word, v.bits) for word in range(4)]
-    square = do.fmul(v.log(do.fsub(v.constant(2.0), v.uniform(state))), v.constant(-2.0))
-    radius, angle = v.call("sqrt", square), do.fmul(v.uniform(state), v.constant(2.0))
-    v.store(do.fmul(radius, v.sinpi(angle)), work, slot)
-    v.store(do.fmul(radius, v.sinpi(do.fadd(angle, v.constant(0.5)))), work, slot, 1)
+    bits = v.random_bits(state)
+    high, low = (
+        do.sitofp(do.trunc(part, short.bits), short.real)
+        for part in (do.lshr(bits, v.constant(33)), do.and_(bits, v.constant(2**24 - 1)))
+    )
+    radius = short.call("sqrt", do.fmul(short.log_fraction(do.fadd(high, short.constant(0.5))), short.constant(-2.0)))
+    for offset in range(2):
+        angle = short.call("fmuladd", low, 2.0**-23, offset / 2 - 1.0)
+        v.store(do.fpext(do.fmul(radius, short.sinpi(angle)), v.real), work, slot, offset)
     for word in range(4):
         v.store(state[word], generator, origin, word)
 

@@ -22,7 +22,7 @@ BUDGET = 6e9
 """The work, in operations of the kernel, up to which a run grows by itself. It is a count so that results repeat."""
 
 MOST_STEPS = 1e12
-ENSEMBLE = 64
+ENSEMBLE = 128
 CUTOFF = 30.0
 """Unless it is given, the cutoff of quantum noise is this many times the circuit's highest frequency."""
 
@@ -53,7 +53,7 @@ class Request:
         return Tolerance(self.tol or (2.5e-3 if noisy else 1e-4), noisy)
 
     def first_step(self, equations: Equations, scales: Scales, noisy: bool) -> float:
-        """A small part of a radian at the circuit's pace. The noise of a linear circuit at rest is right at any step."""
+        """A part of a radian at the circuit's pace. The noise of an undriven linear circuit is right at any step."""
         at_rest = noisy and not equations.junctions and all(s.steady_rate is not None for s in equations.signals)
         radians = 0.05 if self.recording.psd or self.recording.trace else 0.5 if at_rest else 0.1
         return min(radians / scales.pace, ((self.time or math.inf) - (self.discard or 0.0)) / 1024)
@@ -69,8 +69,8 @@ class Plan:
     trajectories: int
 
     def work(self, cost: int) -> float:
-        """Its operations, for a program of that cost. A group takes about twice as long as a lone trajectory."""
-        return cost * self.time / self.step * (1 if self.trajectories == 1 else 2 * -(-self.trajectories // WIDTH))
+        """Its operations, for a program of that cost. A group takes about three times as long as a lone trajectory."""
+        return cost * self.time / self.step * (1 if self.trajectories == 1 else 3 * -(-self.trajectories // WIDTH))
 
     def refined(self, factor: int) -> Plan:
         """The same with a shorter step."""
@@ -120,8 +120,6 @@ def noise_of(equations: Equations, request: Request, scales: Scales) -> Noise:
         warn("the circuit has no resistor, so it has no noise", "Add one, or give --noise none.")
         return Noise({})
     if request.noise == "classical":
-        if not any(temperatures.values()):
-            warn("classical noise vanishes at zero temperature", "Give --temperature, or --noise quantum or none.")
         return Noise({b: temperature for b, temperature in temperatures.items() if temperature})
     cutoff = request.cutoff or _rounded(CUTOFF * scales.fastest)
     coldest = 1e-4 * min(scales.slowest, cutoff)  # A filter of finite order cannot follow |ω| all the way to zero.
@@ -138,7 +136,7 @@ def first_plan(equations: Equations, request: Request, scales: Scales, step: flo
     """Discard several of the slowest decay times, and then average over many of those and many periods."""
     settled = max((signal.settled for signal in equations.signals), default=0.0)
     period = max([signal.period for signal in equations.signals] + [2 * math.pi / scales.pace])
-    relaxation = max(8 * period, (8 if noisy else 14) * scales.relaxation(step))
+    relaxation = max(8 * period, 8 * scales.relaxation(step) if noisy else 14 * scales.relaxation())
     trajectories = (request.trajectories or ENSEMBLE) if noisy else 1
     if request.time:
         time = request.time

@@ -45,7 +45,7 @@ class Junction:
     def stiffness(self, reach: tuple[float, float] = (-1.0, 1.0)) -> float:
         """The largest curvature of the energy: over a period, or else for states within `reach`."""
         if isinstance(self.law, Cosines):
-            return sum(abs(size) * 2 * math.pi * k / self.unit for k, size in self.sines)
+            return math.fsum(abs(size) * 2 * math.pi * k / self.unit for k, size in self.sines)
         states = np.linspace(*((-0.5, 0.5) if self.periodic else reach), 258)
         slopes = np.abs(np.diff(self.force(states)) / (self.unit * np.diff(states)))
         return float(slopes[np.isfinite(slopes)].max(initial=0.0))
@@ -126,7 +126,10 @@ def _unfold(branch: Branch, found: Ladder, nodes: list[str]) -> tuple[list[tuple
         nodes.append(f"{branch.name}.{len(nodes)}")
         return len(nodes) - 1
 
-    here, path, cut, last = branch.tail, [], [], []
+    here = branch.tail
+    path: list[int] = []
+    cut: list[int] = []
+    last: list[int] = []
     for rung in found.rungs:
         elements = [
             (role, x) for role, x in ((Role.CAPACITOR, rung.capacitance), (Role.INDUCTOR, rung.inductance)) if x

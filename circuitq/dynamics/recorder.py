@@ -12,6 +12,8 @@ from circuitq.dynamics.schedule import Schedule
 
 _MOST_SAMPLES = 2**21
 _LONGEST_SEGMENT = 2**16
+_SPECTRA = 16
+"""The trajectories of each batch whose spectra are taken."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Recorder:
         self._taken: tuple[list[np.ndarray], ...] = ([], [], [])
         self._length, self._edges = _bands(recording, schedule) if recording.psd else (0, np.zeros(1, dtype=int))
         self._waiting: list[np.ndarray] = []
-        self._power, self._segments = np.zeros((len(self._edges) - 1, len(outputs), min(count, 16))), 0
+        self._power, self._segments = np.zeros((len(self._edges) - 1, len(outputs), min(count, _SPECTRA))), 0
 
     def take(self, clock: int, raw: np.ndarray) -> None:
         """`raw` is (group, step, output, lane), from the step `clock` on."""
@@ -120,7 +122,7 @@ class Recorder:
                 values = np.stack([values[..., 0], values.mean(axis=-1), values.var(axis=-1) * self._count], axis=1)
             taken.append(values)
         if self._length and clock >= self._first:
-            self._waiting.append(raw[0][:, self._outputs, : self._count])
+            self._waiting.append(raw[0][:, self._outputs, : min(self._count, _SPECTRA)])
             if sum(map(len, self._waiting)) >= self._length:
                 self._transform(np.concatenate(self._waiting))
 

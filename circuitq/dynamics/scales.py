@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from circuitq.dynamics.equations import Equations
 
@@ -40,9 +39,14 @@ class Scales:
         return min(self.pace, float(np.abs(self.modes).min(initial=math.inf)))
 
     def relaxation(self, step: float = 0.0) -> float:
-        """The longest time in which a damped mode decays by e. The midpoint rule slows that of a mode it skips."""
+        """The longest time in which a damped mode decays by e.
+
+        The midpoint rule is slow to bring a mode that it skips to its temperature: with a `step`, that counts too,
+        up to a thousand steps.
+        """
         damped = self.modes[-self.modes.real > 1e-9 * np.abs(self.modes)]
-        return float(np.max((1 + np.abs(damped * step / 2) ** 2) / -damped.real, initial=0.0))
+        skipping = np.minimum(np.abs(damped * step / 2) ** 2 / -damped.real, 1000 * step)
+        return float(np.max(skipping - 1 / damped.real, initial=0.0))
 
 
 def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
@@ -52,7 +56,7 @@ def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
     driven = np.abs(equations.shift @ steady) * (np.diff(equations.rows.indptr) == 0)
     forced = [2 * math.pi * driven[b] / junction.unit for b, junction in equations.junctions.items()]
     drive = max([signal.pace for signal in equations.signals] + forced, default=0.0)
-    guess = junctions or _typical_rate(equations, stiffness) or drive or 1.0
+    guess = junctions or _typical_rate(equations) or drive or 1.0
     inner = [root for loss in equations.losses.values() for root in (*loss.admittance.poles, *loss.admittance.zeros)]
     modes = np.concatenate([_modes(equations, stiffness, guess), _modes(equations, {}, guess), inner])
     sizes = np.abs(modes)
@@ -61,11 +65,20 @@ def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
     return Scales(max(pace, float(ringing.max(initial=0.0))), junctions, modes)
 
 
-def response(equations: Equations, s: float, stiffness: Mapping[int, float]) -> sparse.linalg.SuperLU:
-    """The factors of the linear circuit's matrix at a real s, with some junctions as linear springs."""
-    branches = s * equations.inertia + equations.damping(s) + equations.diagonal(dict(stiffness)) / s
-    matrix = equations.project(branches + 1e-30 * sparse.eye_array(branches.shape[0])) + equations.coupling
-    return splu((matrix + sparse.diags_array(1e-14 * matrix.diagonal())).tocsc())
+def loop_gain(equations: Equations, stiffness: Mapping[int, float]) -> Callable[[float], float]:
+    """At a real s, how much stiffer these junctions are than the circuit around them: the norm of √k·χ(s)·√k."""
+    rows = sparse.diags_array(np.sqrt(list(stiffness.values()))) @ equations.rows[list(stiffness)]
+    columns, start = rows.T.tocsr(), np.cos(np.arange(len(stiffness)) ** 2.0)
+
+    def gain(s: float) -> float:
+        solve, vector, size = equations.response(s, {}), start, 0.0
+        for _ in range(min(6, len(start))):
+            vector = rows @ solve(columns @ (vector / np.linalg.norm(vector))) / s
+            if not (size := float(np.linalg.norm(vector))):
+                break
+        return size
+
+    return gain
 
 
 def _junction_rate(equations: Equations, stiffness: Mapping[int, float]) -> float:
@@ -73,30 +86,20 @@ def _junction_rate(equations: Equations, stiffness: Mapping[int, float]) -> floa
 
     That is the plasma frequency behind a capacitor and the characteristic frequency behind a resistor.
     """
-    rows = (
-        sparse.diags_array(np.sqrt(list(stiffness.values()))) @ equations.rows[list(stiffness)] if stiffness else None
-    )
-    if rows is None or not rows.count_nonzero():
+    moving = np.diff(equations.rows.indptr)
+    if not any(k and moving[b] for b, k in stiffness.items()):
         return 0.0
-    columns, start = rows.T.tocsr(), np.cos(np.arange(len(stiffness)) ** 2.0)
-
-    def gain(s: float) -> float:
-        factors, vector, size = response(equations, s, {}), start, 0.0
-        for _ in range(4):
-            vector = rows @ factors.solve(columns @ (vector / np.linalg.norm(vector))) / s
-            if not (size := float(np.linalg.norm(vector))):
-                break
-        return size
-
-    low, high = 1e-9, 1e9
+    gain, low, high = loop_gain(equations, stiffness), 1e-9, 1e9
     level = min(1.0, gain(1e-4) / 2)
+    if gain(high) > level:  # Some junction is under a constraint.
+        return 0.0
     while high > 1.2 * low:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if gain(middle) > level else (low, middle)
     return high
 
 
-def _typical_rate(equations: Equations, stiffness: Mapping[int, float]) -> float:
+def _typical_rate(equations: Equations) -> float:
     """The geometric mean of the rates that single variables have by their damping or their coupling."""
     mass, damping = (equations.project(part).diagonal() for part in (equations.inertia, equations.damping(1.0)))
     links = sparse.coo_array(equations.coupling)
@@ -116,18 +119,18 @@ def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -
     size = equations.rows.shape[1]
     if not size:
         return np.zeros(0, dtype=complex)
-    factors = response(equations, shift, stiffness)
+    solve = equations.response(shift, stiffness)
     mass, springs = equations.project(equations.inertia), np.array(list(stiffness.values()))
     rows = equations.rows[list(stiffness)]
     columns = rows.T.tocsr()
     energy = sparse.block_diag([mass, sparse.diags_array(springs, shape=(len(springs),) * 2)], format="csr")
 
     def stepped(vector: np.ndarray) -> np.ndarray:
-        velocities = factors.solve(mass @ vector[:size] - columns @ (springs * vector[size:]) / shift)
+        velocities = solve(mass @ vector[:size] - columns @ (springs * vector[size:]) / shift)
         return np.concatenate([velocities, (vector[size:] + rows @ velocities) / shift])
 
     weights = energy.diagonal()
-    basis = np.zeros((min(_MOST_MODES, np.count_nonzero(weights)), len(weights)))
+    basis = np.zeros((min(_MOST_MODES, int(np.count_nonzero(weights))), len(weights)))
     duals, images = np.zeros_like(basis), np.zeros_like(basis)
     random = np.random.default_rng(0)
     count = 0

@@ -25,7 +25,7 @@ from scipy.sparse.linalg import splu
 from circuitq.circuit.laws import Formula
 from circuitq.dynamics import formulas, units
 from circuitq.dynamics.equations import Equations
-from circuitq.dynamics.filters import Cascade, quantum_colour
+from circuitq.dynamics.filters import Cascade, Filter, quantum_colour
 from circuitq.dynamics.primitives import Junction
 from circuitq.dynamics.program import ONE, Builder, Form, mix
 from circuitq.dynamics.signals import Signal
@@ -66,8 +66,12 @@ class Step:
         self._momenta_now = {i: mix([(1.0, {slot: 1.0}), (-step / 2, kicks[i])]) for i, slot in self.momenta.items()}
 
         cascades = {b: self._cascade(loss.admittance) for b, loss in equations.losses.items()}
+        # The admittance s·C/(1 + s·h/2) with C = h²/4L errs at second order, and soon stops any ringing against L.
+        dampers = {b: Filter(step * k / 2, (0j,), (complex(-2 / step),)) for b, k in equations.constraints.items()}
+        cascades |= {b: self._cascade(damper) for b, damper in dampers.items()}
         noises = {b: self._noise(b, temperature, noise.cutoff) for b, temperature in noise.temperatures.items()}
         response = 2 / step * self.mass + equations.damping(2 / step)
+        response += equations.diagonal({b: damper(2 / step).real for b, damper in dampers.items()})
         loads = apply(equations.push - response @ equations.shift, self.signals)
         for b, cascade in cascades.items():
             loads[b] = mix([(1.0, loads[b]), (1.0, noises.get(b, {})), (-1.0, cascade.output({}, advance=False))])
@@ -96,7 +100,9 @@ class Step:
         response = self._inverse.solve(equations.rows.T @ weights) if self.momenta else np.zeros(self._nodal.shape[0])
         direct = equations.shift.T @ (weights - self.mass @ (equations.rows @ response))
         sizes = np.abs(response) * np.sqrt(self._nodal.diagonal())
-        stored = [(response[i], self._momenta_now[i]) for i in np.flatnonzero(sizes > 1e-13 * sizes.max(initial=0.0))]
+        stored = [
+            (response[i], self._momenta_now[int(i)]) for i in np.flatnonzero(sizes > 1e-13 * sizes.max(initial=0.0))
+        ]
         return mix([*stored, *((direct[k], self.signals_now[k]) for k in np.flatnonzero(direct))])
 
     @functools.cached_property
@@ -117,7 +123,7 @@ class Step:
         self.channels.append((signal, now))
         return self.builder.channel()
 
-    def _cascade(self, response: Any) -> Cascade:
+    def _cascade(self, response: Filter) -> Cascade:
         cascade = Cascade(self.builder, response, self.length)
         self.filters += cascade.states
         return cascade

@@ -10,6 +10,7 @@ import numpy as np
 
 from circuitq.circuit.probes import Probe
 from circuitq.dynamics import units
+from circuitq.dynamics.constraints import with_constraints
 from circuitq.dynamics.equations import Equations
 from circuitq.dynamics.estimates import Estimate, estimate
 from circuitq.dynamics.plan import BUDGET, Plan, Request, first_plan, noise_of
@@ -49,7 +50,8 @@ def simulate(
     session = _Session(equations, probes, request, start, distribute)
     plan = session.explore()
     check_validity(equations, session.stiffness, session.scales, session.noise)
-    failures = extra = 0
+    failures = extra = growths = 0
+    before = np.full(len(probes), np.inf)
     while True:
         try:
             found = session.attempt(plan)
@@ -63,13 +65,16 @@ def simulate(
         if failures < 4 and session.stiffen(found.tally):
             failures += 1
             continue
-        room = max(4 * BUDGET, 16 * session.first_work) / work
+        room = max(2 * request.budget, (16 if request.time else 2) * session.first_work) / work
         factor = max(verdict.refine, session.turn(found.tally) / FASTEST_TURN)
         if not request.step and factor > 1 and room >= 2:
             plan = plan.refined(2 ** min(math.ceil(math.log2(min(factor, 16))), int(math.log2(room))))
         elif not request.step and verdict.polish and extra < 3 and 2 * work <= max(BUDGET, 4 * session.first_work):
             plan, extra = plan.refined(2), extra + 1
-        elif not request.time and verdict.extend > 1 and (room := request.budget / work) > 1.5:
+        elif not request.time and verdict.extend > 1 and growths < 3 and (room := request.budget / work) > 1.5:
+            # A mean that keeps growing with the length of the run will never settle.
+            growths += bool((verdict.unsettled & (np.abs(found.mean.value) > 2 * before)).any())
+            before = np.abs(found.mean.value)
             plan = plan.extended(min(verdict.extend, room), request)
         else:
             return session.concluded(found, plan)
@@ -87,6 +92,7 @@ class _Session:
         self.scales: Scales = scales_of(equations, self.stiffness)
         self.noise = noise_of(equations, request, self.scales)
         self.noisy = bool(self.noise.temperatures)
+        self.equations = with_constraints(equations, self.stiffness, self.scales)
         self.cost, self.first_work = 1, 0.0
         self._steppers: dict[tuple[float, bool], Stepper] = {}
 
@@ -144,6 +150,7 @@ class _Session:
         if raised:
             self.stiffness |= raised
             self.scales, self._steppers = scales_of(self.equations, self.stiffness), {}
+            self.equations = with_constraints(self.equations, self.stiffness, self.scales)
         return bool(raised)
 
     def attempt(self, plan: Plan) -> Simulation:
@@ -178,7 +185,7 @@ class _Session:
         return batches
 
     def diverged(self, error: DivergenceError) -> CircuitError:
-        remedy = "Check that every energy= law is bounded below and defined wherever its variable goes, and that no source grows."
+        remedy = "Check that no source grows, and that each energy= law is defined and bounded below wherever it goes."
         return refusal(
             f"the run diverged within {error.args[0] * units.SECOND:.3g} s",
             remedy + " A smaller --dt may help, or none at all." * bool(self.request.step),

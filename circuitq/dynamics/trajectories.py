@@ -18,11 +18,13 @@ from circuitq.dynamics.schedule import Schedule
 from circuitq.dynamics.scheme import Noise, Step
 from circuitq.dynamics.signals import Signal
 
-WIDTH = 16
+WIDTH = 32
 """The trajectories in a group, which the kernel moves together. A lone trajectory has a kernel of its own."""
 
 State = Mapping[str, np.ndarray]
 """`momenta`, `positions` and `filters`, each (variable, trajectory), counted from the circuit at rest."""
+
+_ARRAYS = ("origin", "first", "second", "peak", "speed", "low", "high")
 
 
 class DivergenceError(ArithmeticError):
@@ -110,8 +112,7 @@ class Tally:
     @classmethod
     def join(cls, parts: Sequence[Tally]) -> Tally:
         """The tallies of batches, as one."""
-        names = ("origin", "first", "second", "peak", "speed", "low", "high")
-        arrays = {name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names}
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in _ARRAYS}
         state = {name: np.concatenate([part.state[name] for part in parts], axis=-1) for name in parts[0].state}
         return cls(**arrays, state=state, samples=[samples for part in parts for samples in part.samples])
 
@@ -139,8 +140,9 @@ def run(batch: Batch) -> Tally:
         if not np.isfinite(second).all():
             raise DivergenceError(schedule.steps * schedule.step)
         speed = np.sqrt(walk.moves / walk.stops)
-        arrays = (walk.by_trajectory(part) for part in (origin, first, second, walk.peak, speed, walk.low, walk.high))
-        return Tally(*arrays, walk.state(), [walk.recorder.samples()] if walk.recorder else [])  # type: ignore[call-arg]
+        parts = (origin, first, second, walk.peak, speed, walk.low, walk.high)
+        arrays = {name: walk.by_trajectory(part) for name, part in zip(_ARRAYS, parts, strict=True)}
+        return Tally(**arrays, state=walk.state(), samples=[walk.recorder.samples()] if walk.recorder else [])
 
 
 class _Walk:

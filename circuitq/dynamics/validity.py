@@ -9,11 +9,11 @@ from circuitq.circuit.network import Role
 from circuitq.constants import RQ
 from circuitq.dynamics import units
 from circuitq.dynamics.equations import Equations
-from circuitq.dynamics.scales import Scales, response
+from circuitq.dynamics.scales import Scales
 from circuitq.dynamics.scheme import Noise
 from circuitq.errors import warn
 
-_MOST_EXAMINED = 16
+_MOST_EXAMINED = 8
 
 
 def check_validity(equations: Equations, stiffness: Mapping[int, float], scales: Scales, noise: Noise) -> None:
@@ -42,8 +42,7 @@ def check_validity(equations: Equations, stiffness: Mapping[int, float], scales:
             )
             return
     for b in wells if noise.cutoff else ():
-        curvature, unit = stiffness[b], equations.junctions[b].unit
-        if _zero_point(equations, b, stiffness, noise) > (unit / (2 * math.pi)) ** 2 and curvature:
+        if _zero_point(equations, b, stiffness, noise) > (equations.junctions[b].unit / (2 * math.pi)) ** 2:
             warn(
                 f"the zero-point motion of {branches[b].element} is not small against its period",
                 "Quantum noise is exact for a linear circuit only. Here it acts as a heat bath, and the result is a"
@@ -55,8 +54,7 @@ def check_validity(equations: Equations, stiffness: Mapping[int, float], scales:
 
 def _admittance(equations: Equations, branch: int, s: float, springs: Mapping[int, float]) -> float:
     """What the circuit offers a Josephson junction at a real s, or for a phase-slip junction the impedance."""
-    row = equations.rows[[branch]].toarray()[0]
-    given = float(row @ response(equations, s, springs).solve(row))
+    given = equations.compliance(branch, s, springs)
     return 1 / given if given > 0 else math.inf
 
 
@@ -75,4 +73,4 @@ def _zero_point(equations: Equations, branch: int, stiffness: Mapping[int, float
     """The variance in a well at zero temperature: (1/π)∫χ(s) ds along real s, up to the cutoff."""
     assert noise.cutoff
     points = [noise.cutoff * math.exp(-1.5 * i) for i in range(12)]
-    return 1.5 / math.pi * sum(1 / _admittance(equations, branch, s, stiffness) for s in points)
+    return 1.5 / math.pi * sum(equations.compliance(branch, s, stiffness) for s in points)

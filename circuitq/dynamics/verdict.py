@@ -65,9 +65,11 @@ def judge(
     coarse_variance = variance.bias * (variance.change > 0) > np.maximum(
         0.5 * variance.sampling, min(5 * tol, 1e-3) * spread
     )
-    trace_error = np.zeros(len(readings))
+    gaps = np.zeros((1, len(readings)))
     if coarse is not None and coarse.samples:
-        trace_error = np.abs(fine.samples[0].trace[0] - coarse.samples[0].trace[0]).max(axis=0) / 2
+        gaps = np.abs(fine.samples[0].trace[0] - coarse.samples[0].trace[0]) / 2
+    # No step resolves a jump, so the few samples next to one have no say.
+    coarse_trace = np.quantile(gaps, 0.95, axis=0, method="lower") > 1e-3 * np.maximum(peak, scale)
 
     driven = any(signal.size for signal in equations.signals)
     measurable = ~running & (driven | (np.abs(mean.value) > 4 * mean.sampling))
@@ -80,11 +82,11 @@ def judge(
         extend = min(1.3 * float(lack.max()) ** 2, 100.0) if noisy else 3.0
     return Verdict(
         refine=float(np.sqrt(excess.max())),
-        polish=bool((coarse_variance & ~unresolved).any() or (trace_error > 1e-3 * np.maximum(peak, scale)).any()),
+        polish=bool((coarse_variance & ~unresolved).any() or coarse_trace.any()),
         extend=max(extend, 3.0) if unsettled.any() else max(extend, 2.0) if extend > 1 else 1.0,
         biased=(mean.change > 0) & (mean.bias > np.maximum(mean.sampling, max(tol, 1e-3) * scale)),
         imprecise=measurable & (mean.error > 1.5 * wanted),
         unsettled=unsettled,
         unresolved=unresolved,
-        trace_error=trace_error,
+        trace_error=gaps.max(axis=0),
     )

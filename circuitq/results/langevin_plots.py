@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from circuitq.constants import CHARGE_UNIT, PHI0
 from circuitq.errors import refusal
 from circuitq.results.figures import literal, new_figure
 from circuitq.results.outcome import Report
@@ -18,30 +19,33 @@ if TYPE_CHECKING:
 MOST_PANELS = 6
 
 _PREFIXES = dict(zip(range(-8, 5), [*"yzafpnµm", "", *"kMGT"], strict=True))
+_SYMBOLS = {"kelvin": "K", "farad": "F", "henry": "H", "ohm": "Ω", "second": "s", "siemens": "S"}
+_QUANTA = {"C": (CHARGE_UNIT, "2e"), "Wb": (PHI0, "Φ₀")}
 
 
 def _prefixed(values: Any, unit: str) -> tuple[float, str]:
     """The size and the name of a multiple of the unit that suits these values."""
+    if unit in _QUANTA:
+        return _QUANTA[unit]
+    unit = _SYMBOLS.get(unit, unit)
     largest = float(np.max(np.abs(values), initial=0.0))
     if not largest or unit in ("", "GHz", "Phi0"):
         return 1.0, unit
-    power = min(max(math.floor(math.log10(largest / 2) / 3), -8), 4)
+    power = min(max(math.floor(math.log10(largest) / 3), -8), 4)
     return 1000.0**power, _PREFIXES[power] + unit
 
 
 def sweep_figure(report: Report) -> Figure:
     """Each probe's mean against the last swept parameter, with a curve for each value of the others."""
     *others, axis = report.axes
-    unit = report.header.get("sweep_units", {}).get(axis, "")
-    across, prefixed = _prefixed(report.axes[axis], unit)
+    given = report.header.get("sweep_units", {})
+    scales = {name: _prefixed(values, given.get(name, "")) for name, values in report.axes.items()}
+    across, prefixed = scales[axis]
     curves: dict[str, dict[str, list[tuple[float, float, float]]]] = {}
     units = {}
     for point in report.points:
-        words = [
-            f"{name} = {point.parameters[name]:g} {report.header.get('sweep_units', {}).get(name, '')}"
-            for name in others
-        ]
-        label = ", ".join([word.strip() for word in words] + [point.parameters.get("direction", "")]).strip(", ")
+        words = [f"{name} = {point.parameters[name] / scales[name][0]:g} {scales[name][1]}".strip() for name in others]
+        label = ", ".join([*words, point.parameters.get("direction", "")]).strip(", ")
         for row in point.rows:
             units[row["probe"]] = row["unit"]
             curve = curves.setdefault(row["probe"], {}).setdefault(label, [])
