@@ -1,5 +1,5 @@
 # The figures of Ulrich and Hassler's paper, from netlists and commands alone. They and their numbers go to build/.
-# `make manual` copies the figures to docs/figures.
+# `make manual` copies the figures to docs/figures, with fewer colours to keep them small.
 
 CIRCUITQ ?= circuitq
 FORMAT ?= png
@@ -8,7 +8,9 @@ FLUXES ?= 41
 FLUXONIUM := ../netlists/fluxonium.cir
 SHUNTED := ../netlists/shunted_junction.cir
 PLOTS := fluxonium_waves fluxonium_overlaps zero_pi_waves zero_pi_bands
-FIGURES := $(PLOTS:%=%.$(FORMAT)) shunted_junction.svg shunted_junction_dual.svg
+SCHEMATICS := shunted_junction.svg shunted_junction_dual.svg
+FIGURES := $(PLOTS:%=%.$(FORMAT)) $(SCHEMATICS)
+SHRINK := python -c "import sys, PIL.Image as I; I.open(sys.argv[1]).convert('RGB').quantize(64, 2).save(sys.argv[2])"
 
 .PHONY: all manual clean
 .DELETE_ON_ERROR:
@@ -46,7 +48,8 @@ build/shunted_junction_dual.svg: build/shunted_junction_dual.cir
 	$(CIRCUITQ) draw $< --loops -o $@
 
 manual: all
-	for figure in $(FIGURES); do cp build/$$figure ../docs/figures/paper_$$figure; done
+	for figure in $(SCHEMATICS); do cp build/$$figure ../docs/figures/paper_$$figure; done
+	for plot in $(PLOTS); do $(SHRINK) build/$$plot.png ../docs/figures/paper_$$plot.png; done
 
 clean:
 	rm -rf build

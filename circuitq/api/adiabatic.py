@@ -40,8 +40,9 @@ if TYPE_CHECKING:
     from circuitq.api.design import Design
     from circuitq.quantum.adiabatic.rebuilt import Rebuilt
 
-MOST_LEVELS = 100
-POOR_OVERLAP = 0.9
+_MOST_LEVELS = 100
+_POOR_OVERLAP = 0.9
+_GOOD_OVERLAP = 0.99
 _ROUGH_TRANSITION = 0.2
 _QUICK_MODES = 3
 
@@ -81,7 +82,7 @@ class _Comparison:
 
 @dataclass(frozen=True, repr=False)
 class Adiabatic:
-    """`bands` has the chosen band of each set of parallel junctions, and `pairs` the exact levels with their partners."""
+    """`bands` has the chosen band of each set of parallel junctions, and `pairs` the levels with their partners."""
 
     design: Design
     bands: tuple[Band, ...]
@@ -163,7 +164,7 @@ def solve_adiabatic(
     gap: Sequence[str] | str = (),
 ) -> Adiabatic:
     """`adiabatic`, silent about a shortfall."""
-    for name, count, most in (("band", band, MOST_BANDS - 1), ("levels", levels, MOST_LEVELS)):
+    for name, count, most in (("band", band, MOST_BANDS - 1), ("levels", levels, _MOST_LEVELS)):
         if not (isinstance(count, int | np.integer) and 0 <= count <= most):
             raise refusal(f"{name} is {count!r}", f"Give a whole number from 0 to {most}.")
     request = replace(
@@ -179,9 +180,8 @@ def solve_adiabatic(
     boxes = [split.box] if split else [site.box for site in sites]
     bands = tuple(Band(box, band, tol) for box in boxes)
     _check_series(bands, tol)
-    with contextlib.suppress(CircuitError):  # A separation may exist where the graph has no box.
-        check_impedances(network, values, sites or find_sites(network, values), band)
     if not closed:
+        check_impedances(network, values, sites, band)
         return Adiabatic(design, bands, (), "", tol, None)
 
     _refuse_without_modes(closed)
@@ -196,6 +196,9 @@ def solve_adiabatic(
             matches = lowest_states(functools.partial(slow_hamiltonian, design, closed, sites), boxes, strides, request)
         found = _Comparison(exact, matches, np.full(len(matches), np.nan))
     pairs = _pairs(found)
+    if min(pair.overlap or 0.0 for pair in pairs) < _GOOD_OVERLAP:
+        with contextlib.suppress(CircuitError):  # A separation may exist where the graph has no box.
+            check_impedances(network, values, sites or find_sites(network, values), band)
     _check_pairs(pairs)
     return Adiabatic(design, bands, pairs, _shortfall(found, pairs, tol), tol, found)
 
@@ -239,10 +242,10 @@ def _pairs(found: _Comparison) -> tuple[Pair, ...]:
     pairs = []
     for level, match in enumerate(found.matches[: len(found.exact.energies)]):
         known, family = found.split is not None, match.family
-        overlap = (min(match.overlap, 1.0), float(found.doubts[level])) if known else (None, None)
+        overlap, doubt = (min(match.overlap, 1.0), float(found.doubts[level])) if known else (None, None)
         exact = float(found.exact.energies[level]), float(found.exact.errors[level])
         own = float(family.energies[match.index]), float(family.errors[match.index])
-        pairs.append(Pair(level, family.bands, match.index, *overlap, *exact, *own))
+        pairs.append(Pair(level, family.bands, match.index, overlap, doubt, *exact, *own))
     return tuple(pairs)
 
 
@@ -257,7 +260,7 @@ def _check_series(bands: Sequence[Band], tolerance: float) -> None:
 
 
 def _check_pairs(pairs: Sequence[Pair]) -> None:
-    poor = [pair for pair in pairs if pair.overlap is not None and pair.overlap < POOR_OVERLAP]
+    poor = [pair for pair in pairs if pair.overlap is not None and pair.overlap < _POOR_OVERLAP]
     if poor:
         warn(
             f"the adiabatic picture is poor for level{'s' * (len(poor) > 1)} "

@@ -18,9 +18,9 @@ from circuitq.results.outcome import Outcome, Record, Report
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from circuitq.quantum.adiabatic.families import Pair
     from circuitq.api.design import Design
     from circuitq.quantum.adiabatic.bands import Band
+    from circuitq.quantum.adiabatic.families import Pair
     from circuitq.results.compare import Rule
 
 EXAMPLES = """\

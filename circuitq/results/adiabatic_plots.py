@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from circuitq.quantum.adiabatic.families import Pair
     from circuitq.quantum.adiabatic.bands import Band
+    from circuitq.quantum.adiabatic.families import Pair
     from circuitq.quantum.adiabatic.rebuilt import Rebuilt
     from circuitq.results.outcome import Record, Report
 

@@ -105,7 +105,7 @@ def test_a_cusp_is_reported_with_its_truncation_error(cli):
 SEVERAL = {
     "mutual": "J1 1 0 EJ=9 EC=2\nL1 1 0 EL={x} flux=0.45\nJ2 2 0 EJ=8 EC=3\nL2 2 0 EL={x} flux=0.3\nK1 L1 L2 0.3\n",
     "series": "J1 1 2 EJ=9 EC=2\nJ2 0 2 EJ=8 EC=3\nL1 1 0 EL={x} flux=0.4\n.charge 0.3 2\n",
-    "zero-pi pair": "J1 1 2 EJ2=30 EC=1\nJ2 2 0 EJ2=35 EC=1\nL1 1 0 EL={x} flux=0.1\n.charge 0.3 2\n",
+    "zero-pi pair": "J1 1 2 EJ2=30 EC=1\nJ2 2 0 EJ2=35 EC=1\nL1 1 0 EL={5*x} flux=0.1\n.charge 0.3 2\n",
     "frozen box": "J1 1 0 EJ=9 EC=2\nL1 1 0 EL={x} flux=0.4\nJ2 2 0 EJ=0.001 EC=0.1\n.charge 0.5 2\n",
 }
 

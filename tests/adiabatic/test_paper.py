@@ -1,5 +1,6 @@
 """The paper's results, as the command prints them."""
 
+import re
 import shutil
 import subprocess
 
@@ -74,11 +75,17 @@ def test_the_parities_cross_at_one_electron(cli, netlists):
     assert [float(row["overlap"]) for row in rows] == pytest.approx([1] * 6, abs=2e-6)
 
 
+def test_the_manual_names_tests_that_exist(root):
+    named = re.findall(r"`(\w+/test_\w+\.py)::(\w+)`", (root / "docs" / "paper.md").read_text(encoding="utf-8"))
+    missing = [pair for pair in named if f"def {pair[1]}(" not in (root / "tests" / pair[0]).read_text("utf-8")]
+    assert named and not missing
+
+
 @pytest.mark.needs("make")
 def test_make_paper(root, tmp_path):
     for folder in ("paper", "netlists"):
         shutil.copytree(root / folder, tmp_path / folder, ignore=shutil.ignore_patterns("build"))
-    subprocess.run(["make", "-C", tmp_path / "paper", "FLUXES=3"], check=True, capture_output=True, timeout=280)
+    subprocess.run(["make", "-j2", "-C", tmp_path / "paper", "FLUXES=3"], check=True, capture_output=True, timeout=280)
     made = {path.name for path in (tmp_path / "paper" / "build").iterdir() if path.stat().st_size}
     shown = {path.name.removeprefix("paper_") for path in (root / "docs" / "figures").glob("paper_*")}
     assert len(shown) == 6 and shown <= made

@@ -193,7 +193,7 @@ def capacitive_loop(network: Network, sites: Sequence[Site]) -> Problem | None:
             first = network.branches[site.branches[0]]
             cause = (
                 f"{first.element} forms a loop with {listing(site.loop)} that has no inductance, so as a nonlinear "
-                "capacitor its charge obeys a nonlinear constraint: there is a Lagrangian, but no adiabatic spectrum"
+                "capacitor its charge obeys a nonlinear constraint: such a circuit has a Lagrangian, but no spectrum"
             )
             remedy = "Put an inductor into that loop. `circuitq spectrum` solves the original circuit as it is."
             return Problem(cause, remedy, first.place)

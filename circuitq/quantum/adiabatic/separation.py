@@ -111,7 +111,9 @@ def separate(hamiltonian: Hamiltonian) -> Separation | None:
         return None
     twice = float(hop @ charge.quadratic @ hop)
     direction, offset = charge.quadratic @ hop / twice, float(charge.linear @ hop) / twice
-    modes, fluxes = list(hamiltonian.modes), np.eye(len(hop))
+    modes = list(hamiltonian.modes)
+    fluxes: Array = np.eye(len(hop))
+    charges: Array
     fluxes[pivot] -= hop / hop[pivot]
     if islands:
         del modes[pivot]
