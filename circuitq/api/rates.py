@@ -224,7 +224,9 @@ class _Solver:
         if not self.limits or share <= _AIM:
             return ""
         option = "--time-limit" if "time" in self.limits else "--max-memory"
-        return f"the rates are good only to {share:.1%}: raise {option}, or leave channels out with --without"
+        return (
+            f"the rates' errors are {share:.2g} of their values: raise {option}, or leave channels out with --without"
+        )
 
 
 def _system(

@@ -51,6 +51,11 @@ def test_a_time_without_end(cli, netlists):
     assert json.loads(cli(*words, "--format", "json").stdout)["Tphi_s"] is None
 
 
+def test_a_limit_ends_with_the_best_values(cli, netlists):
+    done = cli("rates", netlists / "flux_qubit.cir", "--channels", "dielectric", "--time-limit", "1us", status=3)
+    assert "--time-limit" in done.stderr and done.yaml["total"]["down_error_per_s"] > 0
+
+
 def test_a_sweep_its_plot_and_regress(cli, netlists, tmp_path):
     result, plot = tmp_path / "rates.yaml", tmp_path / "rates.svg"
     words = ("rates", netlists / "fluxonium.cir", "--sweep", "flux=0.3,0.5", "--assume", "Q_cap=2e5", "--levels", 3)

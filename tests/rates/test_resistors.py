@@ -201,3 +201,8 @@ def test_an_active_environment_is_refused(cli, element):
 def test_a_large_reactance_is_doubted():
     with pytest.warns(circuitq.CircuitWarning, match="reactance of Y1"):
         rates(TRANSMON + "Y1 1 0 {1n + s*5f}", 0)
+
+
+def test_levels_closer_than_their_widths_are_doubted():
+    with pytest.warns(circuitq.CircuitWarning, match="levels 1 and 2 lie closer than their widths"):
+        rates("C1 1 0 100fF\nL1 1 0 10nH\nR1 1 0 1meg\nC2 2 0 100fF\nL2 2 0 9.999nH", 0)

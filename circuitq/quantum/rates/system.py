@@ -23,6 +23,8 @@ from circuitq.quantum.request import Levels
 RADIANS = GHZ / HBAR
 """One gigahertz, in radians a second."""
 
+_ROUNDING = 1e-3  # a value below this share of its own error is what rounding left of a zero
+
 Solver = Callable[[Hamiltonian, int, float, object], Levels]
 """Takes the number of levels, their tolerance and a hint."""
 
@@ -109,7 +111,8 @@ class System:
         errors = self.solutions.sharp.errors[: self.count]
         blur = 3 * RADIANS * (errors[:, None] + errors) / np.abs(self.frequencies[0])
         apart = self.mean == 0
-        return apart * sharp, apart * (np.abs(sharp - rough) + doubt + blur * sharp)
+        errors = np.abs(sharp - rough) + doubt + blur * sharp
+        return apart * sharp * (sharp > _ROUNDING * errors), apart * errors
 
     def contrast(self, elements: Elements) -> tuple[float, float]:
         """By how much an operator's mean differs between the pair's levels, and the error of that.
@@ -119,7 +122,8 @@ class System:
         blocks = [np.s_[..., group.start : group.stop, group.start : group.stop] for group in self.ends]
         lower, upper = (np.linalg.eigvalsh(elements.values[block]) for block in blocks)
         sharp, rough = np.sqrt(((upper[:, :, None] - lower[:, None, :]) ** 2).mean(axis=(1, 2)))
-        return float(sharp), float(abs(sharp - rough) + sum(elements.doubt[b].sum(axis=1).max() for b in blocks))
+        error = float(abs(sharp - rough) + sum(elements.doubt[block].sum(axis=1).max() for block in blocks))
+        return float(sharp * (sharp > _ROUNDING * error)), error
 
 
 def elements_of(solutions: Solutions, side: int, function: Energy, count: int) -> Elements:

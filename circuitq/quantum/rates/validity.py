@@ -56,7 +56,8 @@ def warn_of_doubts(system: System, total: Effect, relaxation: float, leakage: fl
             label="note",
         )
     errors = total.errors[upper, lower] + total.errors[lower, upper]
-    if errors > 0.01 * (total.rates[upper, lower] + total.rates[lower, upper]) and errors > 1e-9:
+    converged = system.solutions.sharp.limit not in ("time", "memory")
+    if converged and errors > 0.01 * (total.rates[upper, lower] + total.rates[lower, upper]) and errors > 1e-9:
         warn(
             "the transition is all but forbidden, and its rates are not much larger than their errors",
             "Take each rate plus its error as an upper bound.",
