@@ -14,7 +14,7 @@ import numpy as np
 
 from circuitq.api.choices import close_circuit, named_limits
 from circuitq.api.passive import Passive, replace_sites, slow_hamiltonian
-from circuitq.api.spectrum import _REMEDIES, _refuse_without_modes, make_request
+from circuitq.api.spectrum import REMEDIES, make_request, refuse_without_modes
 from circuitq.circuit.flux_faces import listing
 from circuitq.circuit.network import Role
 from circuitq.errors import CircuitError, CircuitWarning, refusal, warn
@@ -184,7 +184,7 @@ def solve_adiabatic(
         check_impedances(network, values, sites, band)
         return Adiabatic(design, bands, (), "", tol, None)
 
-    _refuse_without_modes(closed)
+    refuse_without_modes(closed)
     found = _by_overlap(split, request) if split else None
     if not found:
         exact = solve(closed.hamiltonian, request)
@@ -213,7 +213,7 @@ def why_not_compare(design: Design, short: Sequence[str], gap: Sequence[str]) ->
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CircuitWarning)
             closed = close_circuit(design, limits=limits)
-        _refuse_without_modes(closed)
+        refuse_without_modes(closed)
     except CircuitError as error:
         return error.problems[0].cause
     if not separate(closed.hamiltonian) and capacitive_loop(network, find_sites(network, values)):
@@ -281,5 +281,5 @@ def _shortfall(found: _Comparison, pairs: Sequence[Pair], tolerance: float) -> s
     if error <= tolerance:
         return ""
     limits = [found.exact.limit, *(match.family.levels.limit for match in found.matches if match.family.levels)]
-    reason = next((_REMEDIES[limit] for limit in limits if limit), "the cusp of a band: raise --tol or lower --levels")
+    reason = next((REMEDIES[limit] for limit in limits if limit), "the cusp of a band: raise --tol or lower --levels")
     return f"the levels are good to {error:.2g} GHz, not {tolerance:g}, because of {reason}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from circuitq.errors import refusal, warn
 from circuitq.mechanics.formulation import Formulation, Name, formulate, natural_name, subgraph
 from circuitq.mechanics.hamiltonian import Compiled, Hamiltonian, compile_circuit
 from circuitq.mechanics.lossless import Limit, Replacement, lossless
+from circuitq.results.tasks import shortage
 
 if TYPE_CHECKING:
     from circuitq.api.design import Design
@@ -78,12 +80,18 @@ def close_circuit(
     formulation: str = "auto",
     loop_branches: Sequence[str] | str | None = None,
     limits: Mapping[str, Limit] | None = None,
+    memory: float = math.inf,
 ) -> Closed:
     """Take the lossless limit and find the Hamiltonian. `limits` says which resistors are shorts or gaps."""
     network, values = design.lower()
     _note_drives(network, values)
     network, values, replacements = lossless(network, values, limits)
     compiled = compile_circuit(choose_formulation(design, network, formulation, loop_branches, drawn=False))
+    count = len(compiled.reduction.directions[0])
+    if (needed := 8 * count * (4 * len(network.branches) + 12 * count)) > max(memory, 1e8):
+        raise shortage(
+            f"the matrices of {count} modes need {needed / 1e9:.2g} GB, more than --max-memory or the machine allows"
+        )
     return Closed(compiled, values, replacements, compiled.hamiltonian(values))
 
 

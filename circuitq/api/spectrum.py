@@ -19,6 +19,7 @@ from circuitq.mechanics.modes import ModeKind
 from circuitq.mechanics.pairs import CHARGE, FLUX
 from circuitq.quantum.request import METHODS, MOST_LEVELS, Levels, Request
 from circuitq.quantum.solve import solve
+from circuitq.results.memory import usable_memory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from circuitq.quantum.estimates import Estimate, Solutions
     from circuitq.quantum.labels import Shift
 
-_REMEDIES = {
+REMEDIES = {
     "memory": "the memory limit: raise --max-memory or --tol",
     "time": "the time limit: raise --time-limit or --tol",
     "rounding": "the rounding of double precision: raise --tol",
@@ -80,7 +81,7 @@ def make_request(
         if method == "product":
             raise refusal("--order and --points belong to Numerov's method", "Leave them out, or leave out --method.")
         method = "numerov"
-    return Request(levels, tol, method, order, points, memory, seconds)
+    return Request(levels, tol, method, order, points, min(memory, usable_memory()), seconds)
 
 
 def solve_spectrum(
@@ -93,15 +94,16 @@ def solve_spectrum(
     start: Spectrum | None = None,
 ) -> Spectrum:
     """`spectrum` for a checked request, silent about a shortfall."""
-    closed = close_circuit(design, formulation, loop_branches, named_limits(short, gap))
-    _refuse_without_modes(closed)
+    closed = close_circuit(design, formulation, loop_branches, named_limits(short, gap), request.memory)
+    refuse_without_modes(closed)
     side = CHARGE if closed.compiled.reduction.formulation.name == "loop" else FLUX
     request = replace(request, started=time.monotonic())
     levels = solve(closed.hamiltonian, request, start._levels.hint if start else None, side)
     return Spectrum(design, closed, request, levels, (formulation, loop_branches), side)
 
 
-def _refuse_without_modes(closed: Closed) -> None:
+def refuse_without_modes(closed: Closed) -> None:
+    """Refuse a circuit that has nothing to quantise."""
     if all(mode.kind is ModeKind.FINITE for mode in closed.hamiltonian.modes):
         made = "".join(f", with {each.name} as a {each.limit}" for each in closed.replacements[:4])
         raise refusal(
@@ -149,7 +151,7 @@ class Spectrum:
         if not self._levels.limit:
             return ""
         reached = f"the levels are good to {self.error:.2g} GHz, not {self._request.tolerance:g}"
-        return f"{reached}, because of {_REMEDIES[self._levels.limit]}"
+        return f"{reached}, because of {REMEDIES[self._levels.limit]}"
 
     @property
     def formulation(self) -> str:

@@ -13,6 +13,7 @@ from circuitq.cli.job import Job
 from circuitq.cli.options import OUTPUT_FILE, Measured, analysis
 from circuitq.errors import refusal
 from circuitq.netlist.measures import ENERGY, TIME
+from circuitq.results.memory import usable_memory
 from circuitq.results.outcome import Outcome, Report
 
 if TYPE_CHECKING:
@@ -71,6 +72,11 @@ def solver_options(function: Any) -> Any:
         ),
     ]
     return functools.reduce(lambda inner, option: option(inner), reversed(options), function)
+
+
+def memory_share(job: Job, limit: float) -> float:
+    """The memory for one point, so that a sweep's local workers fit in the machine together."""
+    return min(limit, usable_memory() / job.executor.width) if job.swept and not job.shared.scheduler else limit
 
 
 def _solve(
@@ -152,6 +158,7 @@ def command(job: Job, wavefunctions: str | None, cut: str | None, variable: str 
         raise refusal("--wavefunctions is for one point, not a sweep", "Use --set in place of --sweep.")
     if wavefunctions and not wavefunctions.lower().endswith((".csv", ".npz")):
         raise refusal(f"cannot tell what kind of file {wavefunctions} is", "End its name in .csv or .npz.")
+    options["max_memory"] = memory_share(job, options["max_memory"])
     request = make_request(
         *map(options.pop, ("levels", "tol", "method", "order", "points", "max_memory", "time_limit"))
     )
@@ -159,4 +166,8 @@ def command(job: Job, wavefunctions: str | None, cut: str | None, variable: str 
     if wavefunctions or (job.shared.plot and not job.swept):
         extras |= {"cut": (cut or "").replace(",", " ").split(), "variable": variable, "file": wavefunctions}
     solve = functools.partial(_solve, request=request, model=options, extras=extras)
-    job.run(solve, plot=functools.partial(_plot, title=job.design.title), quick=True)
+    job.run(
+        solve,
+        plot=functools.partial(_plot, title=job.design.title),
+        quick=len(job.design.circuit.elements) <= 4 and not job.design.circuit.couplings,
+    )

@@ -111,7 +111,7 @@ class Compiled:
         rows, shifts, pulls = affine[:, :count], affine[:, -1], stiff[:, -1] + tilts
 
         laws = {
-            index: _nonlinear(side, self.network.branches[half.branches[index]], law, rows[index], shifts[index])
+            index: nonlinear_law(side, self.network.branches[half.branches[index]], law, rows[index], shifts[index])
             for index, law in enumerate(own)
             if isinstance(law, Cosines | Formula)
         }
@@ -185,7 +185,8 @@ def wavenumber(side: int, period: Fraction) -> float:
     return 2 * math.pi / (float(period) * CELL[side])
 
 
-def _nonlinear(side: int, branch: Branch, law: Cosines | Formula, row: Array, shift: float) -> Nonlinear:
+def nonlinear_law(side: int, branch: Branch, law: Cosines | Formula, row: Array, shift: float) -> Nonlinear:
+    """A branch's law as a function of y, where the branch's variable is row·y + shift."""
     if branch.period is None:
         assert isinstance(law, Formula)
         return Curve(branch, row, shift, law.energy)

@@ -21,6 +21,8 @@ LINEAR = (Role.INDUCTOR, Role.CAPACITOR)
 NONLINEAR = (Role.FLUX_LAW, Role.CHARGE_LAW)
 SOURCES = (Role.CURRENT, Role.VOLTAGE)
 
+_MOST_NAMED = 200  # making every inductor a coordinate takes cubic time, and only improves the modes' names
+
 
 class ModeKind(Enum):
     """What values a mode's flux and charge take."""
@@ -153,7 +155,9 @@ def _localise(
         for b in laws[side]
         if (b in periods[side]) == periodic
     ]
-    for side, branch in turns + [(FLUX, b) for b in linear[FLUX]]:
+    if len(extended) <= _MOST_NAMED:
+        turns += [(FLUX, branch) for branch in linear[FLUX]]
+    for side, branch in turns:
         row = pairs.row(side, branch, usable[side])
         if candidates := [pair for pair in row if pair in waiting]:
             pivot = min(candidates)

@@ -44,7 +44,12 @@ def mean_field(grid: Gridded, densities: Sequence[Array]) -> Field:
     """Diagonalise each mode's own terms plus its couplings, averaged over the other modes' density matrices."""
     fields = list(grid.terms.local)
     densities = [density / np.trace(density).real for density in densities]
-    for product in grid.terms.plain_products():
+    for coupling in grid.terms.bilinear:
+        pairs = list(zip(coupling.modes, coupling.factors, strict=True))
+        pulls = coupling.strengths @ [np.vdot(densities[mode], factor) for mode, factor in pairs]
+        for (mode, factor), pull in zip(pairs, pulls, strict=True):
+            fields[mode] = fields[mode] + pull * factor
+    for product in (half for whole in grid.terms.products for half in whole.halves()):
         means = {mode: np.vdot(densities[mode], factor) for mode, factor in product.factors.items()}
         for mode, factor in product.factors.items():
             weight = product.weight * math.prod(mean for other, mean in means.items() if other != mode)

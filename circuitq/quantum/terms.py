@@ -83,23 +83,21 @@ class Terms:
             ],
         )
 
-    def plain_products(self) -> Iterator[Product]:
-        """Every term in more than one mode, one by one."""
-        for coupling in self.bilinear:
-            for i, j in zip(*np.nonzero(np.triu(coupling.strengths)), strict=True):
-                pair = {coupling.modes[i]: coupling.factors[i], coupling.modes[j]: coupling.factors[j]}
-                yield Product(coupling.strengths[i, j], pair)
-        for product in self.products:
-            yield from product.halves()
-
     def diagonal(self) -> Array:
         """The diagonal of the whole."""
-        ones = [np.ones(size) for size in self.sizes]
-        total = reduce(lambda a, b: np.add.outer(a, b).ravel(), [m.diagonal().real for m in self.local]) + self.constant
-        for product in self.plain_products():
-            parts = [product.factors[m].diagonal() if m in product.factors else one for m, one in enumerate(ones)]
-            total += (product.weight * reduce(lambda a, b: np.outer(a, b).ravel(), parts)).real
-        return total
+        sizes = self.sizes
+
+        def spread(mode: int, matrix: Array) -> Array:
+            return np.tile(np.repeat(matrix.diagonal(), math.prod(sizes[mode + 1 :])), math.prod(sizes[:mode]))
+
+        total = self.constant + sum(spread(mode, matrix).real for mode, matrix in enumerate(self.local))
+        for coupling in self.bilinear:
+            own = np.array(list(map(spread, coupling.modes, coupling.factors)))
+            total += 0.5 * (own * (coupling.strengths @ own)).sum(axis=0).real
+        for product in self.products:
+            own = reduce(np.multiply, (spread(mode, factor) for mode, factor in product.factors.items()))
+            total += (1 + product.paired) * (product.weight * own).real
+        return np.asarray(total)
 
     def apply(self, states: Array) -> Array:
         """The whole, on each row. The rows must be complex unless the whole is real."""

@@ -99,7 +99,9 @@ def _along_one(panel: Axes, waves: Wavefunctions, values: np.ndarray) -> None:
             points, energy + scale * wave, style, linewidth=1, markersize=3, label=f"$E_{{{level}}}$ = {energy:.4f}"
         )
         panel.fill_between(points, energy, energy + scale * wave, color=line.get_color(), alpha=0.25, linewidth=0)
-    panel.set(xlim=(points[0], points[-1]), ylim=(floor - 0.15 * span, energies[-1] + 0.25 * span))
+    reached = np.flatnonzero(np.abs(values).max(axis=0) > 1e-4 * np.abs(values).max())
+    ends = points[[max(reached[0] - 1, 0), min(reached[-1] + 1, len(points) - 1)]]
+    panel.set(xlim=tuple(ends), ylim=(floor - 0.15 * span, energies[-1] + 0.25 * span))
     if len(energies) <= 12:
         panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
 

@@ -1,7 +1,8 @@
 """The example netlists against `spectra.json`.
 
 Its transitions come from a separate node-flux solver and from Hamiltonians derived one by one, each at two basis sizes
-that agree to 4e-7 GHz. scqubits 4.3.1 confirms fluxonium, flux_qubit and fluxonium_coupler, and SQcircuit 1.0.0 zero_pi.
+that agree to 4e-7 GHz. scqubits 4.3.1 confirms fluxonium, flux_qubit and fluxonium_coupler, and
+SQcircuit 1.0.0 confirms zero_pi.
 """
 
 import json

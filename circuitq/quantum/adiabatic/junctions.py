@@ -16,7 +16,7 @@ from circuitq.circuit.plane import edge_blocks
 from circuitq.constants import CHARGE_UNIT, GHZ, HBAR, RQ
 from circuitq.errors import CircuitError, Problem, refusal, warn
 from circuitq.mechanics.energy import Wave
-from circuitq.mechanics.hamiltonian import _nonlinear
+from circuitq.mechanics.hamiltonian import nonlinear_law
 from circuitq.mechanics.impedances import admittances, seen_impedance
 from circuitq.mechanics.pairs import FLUX
 from circuitq.quantum.adiabatic.bands import Band
@@ -173,7 +173,7 @@ def _site(
             capacitance += law.value
             continue
         shift = -2 * math.pi * sum(weight * values.fluxes[number].static for number, weight in extra.items())
-        wave = _nonlinear(FLUX, branch, law, np.ones(1), shift)  # type: ignore[arg-type]
+        wave = nonlinear_law(FLUX, branch, law, np.ones(1), shift)  # type: ignore[arg-type]
         assert isinstance(wave, Wave)
         waves.append(wave)
         signs.append(sign)
