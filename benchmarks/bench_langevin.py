@@ -113,8 +113,8 @@ def rate(steps, function):
 def run(bench):
     design, size = circuitq.load(NETLISTS / "biased_phase_slip.cir"), 1 if bench.quick else 5
     ours(design, 1000), ours(design, 1000, trajectories=64)
-    alike = circuitq.langevin(design, probes="I(R1)", time=1000 * STEP, dt=STEP, discard=0)["I(R1)"].mean
-    if abs(numpy_loop(1, 1000, temperature=0, skipped=0) / alike - 1) > 1e-7:
+    alike = circuitq.langevin(design, probes="Q(QPS1)", time=2000 * STEP, dt=STEP, discard=0, trace=2)["Q(QPS1)"].trace
+    if abs(numpy_loop(1, 1000, temperature=0, skipped=0) * alike.times[1] / alike.values[1] - 1) > 1e-10:
         raise BenchmarkError("the NumPy loop is not the same scheme")
     count, steps, long = 4096, 6000 * size, 10_000_000 * size
     results = in_turns(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import click
 
 from circuitq.cli.job import Job
 from circuitq.cli.options import Finite, Measured, analysis
-from circuitq.errors import refusal
+from circuitq.errors import CircuitWarning, refusal
 from circuitq.netlist.measures import FREQUENCY, TEMPERATURE, TIME
 from circuitq.results.outcome import Outcome, Record, Report
 
@@ -31,7 +32,7 @@ circuitq langevin hysteresis.cir --sweep I0=0:150uA:31 --carry both --probe 'V(1
 COLUMNS = ("probe", "unit", "mean", "stderr", "variance", "variance_error", "sampling_error", "step_error")
 
 
-def _solve(design: Design, carry: Any, **options: Any) -> Outcome:
+def _solve(design: Design, carry: Any, *, preview: bool, **options: Any) -> Outcome:
     from circuitq.api.langevin import langevin
 
     found = langevin(design, initial=carry, **options)
@@ -47,7 +48,13 @@ def _solve(design: Design, carry: Any, **options: Any) -> Outcome:
     }
     rows = [{name: getattr(average, name) for name in COLUMNS} for average in found.averages]
     probes = [row | _extras(average) for row, average in zip(rows, found.averages, strict=True)]
-    return Outcome({"run": run, "probes": probes}, rows, found.shortfall, found.state, found)
+    shown = found
+    if preview:  # A run of its own, so that asking for a plot changes no number.
+        again: Record = {"time": found.time, "discard": found.discard, "dt": found.dt, "cutoff": found.cutoff}
+        again |= {"trace": 2000, "check": False}
+        with warnings.catch_warnings(action="ignore", category=CircuitWarning):
+            shown = langevin(design, **options | again)
+    return Outcome({"run": run, "probes": probes}, rows, found.shortfall, found.state, shown)
 
 
 def _extras(average: Average) -> Record:
@@ -122,8 +129,7 @@ def command(job: Job, no_check: bool, carry: str | None, **options: Any) -> None
         raise refusal("CSV has one row for each probe, and no room for traces or distributions", "Use YAML or JSON.")
     workers = {"jobs": job.shared.jobs, "scheduler": job.shared.scheduler}
     settings: dict[str, Any] = options | records | workers | {"check": not no_check}
-    if job.shared.plot and not job.swept and not any(records.values()):
-        settings["trace"] = 2000
+    settings["preview"] = bool(job.shared.plot) and not job.swept and not any(records.values())
     if job.swept:
         import circuitq.dynamics.simulation  # noqa: F401  Workers then find Numba and SciPy loaded.
     solve = functools.partial(_solve, **settings)

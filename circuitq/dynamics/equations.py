@@ -73,17 +73,19 @@ class Equations:
         """Tᵀ·branches·T."""
         return (self.rows.T @ branches @ self.rows).tocsc()
 
-    def response(self, s: float, springs: Mapping[int, float]) -> Callable[[np.ndarray], np.ndarray]:
+    def response(
+        self, s: float, springs: Mapping[int, float], losses_at: float = 0.0
+    ) -> Callable[[np.ndarray], np.ndarray]:
         """u for given forces in the linear circuit at a real s, with some junctions as springs and no others."""
         weights = np.full(self.inertia.shape[0], 1e-30)  # Enough to tie down what only a junction held.
-        weights[list(self.losses)] += [loss.admittance(s).real for loss in self.losses.values()]
+        weights[list(self.losses)] += [loss.admittance(losses_at or s).real for loss in self.losses.values()]
         weights[list(springs)] += np.array(list(springs.values())) / s
         rows, mass, coupling = self._linear
         if isinstance(rows, np.ndarray):
             matrix = s * mass + coupling + rows.T * weights @ rows
-            return functools.partial(lu_solve, lu_factor(matrix + np.diag(1e-14 * matrix.diagonal())))
+            return functools.partial(lu_solve, lu_factor(matrix + np.diag(2e-15 * matrix.diagonal())))
         matrix = s * mass + coupling + self.project(sparse.diags_array(weights))
-        return splu((matrix + sparse.diags_array(1e-14 * matrix.diagonal())).tocsc()).solve
+        return splu((matrix + sparse.diags_array(2e-15 * matrix.diagonal())).tocsc()).solve
 
     def compliance(self, branch: int, s: float, springs: Mapping[int, float]) -> float:
         """The impedance across a Josephson junction at a real s, or the admittance in line with a phase-slip one."""

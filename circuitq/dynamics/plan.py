@@ -54,9 +54,14 @@ class Request:
 
     def first_step(self, equations: Equations, scales: Scales, noisy: bool) -> float:
         """A part of a radian at the circuit's pace. The noise of an undriven linear circuit is right at any step."""
-        at_rest = noisy and not equations.junctions and all(s.steady_rate is not None for s in equations.signals)
-        radians = 0.05 if self.recording.psd or self.recording.trace else 0.5 if at_rest else 0.1
-        return min(radians / scales.pace, ((self.time or math.inf) - (self.discard or 0.0)) / 1024)
+        free = not equations.junctions and all(signal.steady_rate is not None for signal in equations.signals)
+        radians = 0.05 if self.recording.psd or self.recording.trace else 0.5 if free and noisy else 0.1
+        step = radians / (scales.ringing(1000) if free and not noisy else scales.pace)
+        if free and self.time:  # Modes too slow to matter in that time do not set the pace.
+            step = min(
+                step, radians / min((size for size in abs(scales.modes) if size * self.time > 10), default=scales.pace)
+            )
+        return min(step, ((self.time or math.inf) - (self.discard or 0.0)) / 1024)
 
 
 @dataclass(frozen=True)
@@ -121,7 +126,9 @@ def noise_of(equations: Equations, request: Request, scales: Scales) -> Noise:
         return Noise({})
     if request.noise == "classical":
         return Noise({b: temperature for b, temperature in temperatures.items() if temperature})
-    cutoff = request.cutoff or _rounded(CUTOFF * scales.fastest)
+    # A linear circuit is exact with noise far above 1/step, but a junction is not, so there parasitics have no say.
+    highest = scales.pace if equations.junctions else scales.fastest
+    cutoff = request.cutoff or _rounded(max(CUTOFF * highest, 2 * max(temperatures.values())))
     coldest = 1e-4 * min(scales.slowest, cutoff)  # A filter of finite order cannot follow |ω| all the way to zero.
     return Noise({b: max(temperature, coldest) for b, temperature in temperatures.items()}, cutoff)
 

@@ -19,13 +19,12 @@ _MOST_MODES = 120
 
 @dataclass(frozen=True)
 class Scales:
-    """`pace` is the angular frequency to resolve, and `junctions` that of the fastest junction, or 0.
+    """`pace` is the angular frequency to resolve.
 
     `modes` are the eigenvalues of the linear circuit, once with junctions at their stiffest and once without them.
     """
 
     pace: float
-    junctions: float
     modes: np.ndarray
 
     @property
@@ -35,18 +34,33 @@ class Scales:
 
     @property
     def slowest(self) -> float:
-        """The lowest frequency of all."""
-        return min(self.pace, float(np.abs(self.modes).min(initial=math.inf)))
+        """The lowest frequency that a run can reach."""
+        return float(np.clip(np.abs(self.modes).min(initial=math.inf), 1e-5 * self.pace, self.pace))
+
+    def ringing(self, ratio: float) -> float:
+        """The pace, or the frequency of the fastest mode that oscillates at less than `ratio` times that."""
+        sizes = np.abs(self.modes)
+        return float(
+            sizes[(np.abs(self.modes.imag) > np.abs(self.modes.real)) & (sizes < ratio * self.pace)].max(
+                initial=self.pace
+            )
+        )
+
+    def mixing_step(self, time: float) -> float:
+        """The longest step at which the modes that it skips still forget their past a hundred times in `time`."""
+        damped = self.modes[self.modes.real * time < -100]
+        steps = 2 / np.abs(damped) * np.sqrt(-damped.real * time / 100)
+        return float(steps[steps > 1e-6 * time].min(initial=math.inf))
 
     def relaxation(self, step: float = 0.0) -> float:
         """The longest time in which a damped mode decays by e.
 
         The midpoint rule is slow to bring a mode that it skips to its temperature: with a `step`, that counts too,
-        up to a thousand steps.
+        up to a thousand steps or the true time again.
         """
-        damped = self.modes[-self.modes.real > 1e-9 * np.abs(self.modes)]
-        skipping = np.minimum(np.abs(damped * step / 2) ** 2 / -damped.real, 1000 * step)
-        return float(np.max(skipping - 1 / damped.real, initial=0.0))
+        damped = self.modes[-self.modes.real > 1e-10 * np.maximum(np.abs(self.modes), self.pace)]
+        true, skipping = (np.max(size / -damped.real, initial=0.0) for size in (1.0, np.abs(damped * step / 2) ** 2))
+        return float(true + min(skipping, max(1000 * step, true)))
 
 
 def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
@@ -58,11 +72,11 @@ def scales_of(equations: Equations, stiffness: Mapping[int, float]) -> Scales:
     drive = max([signal.pace for signal in equations.signals] + forced, default=0.0)
     guess = junctions or _typical_rate(equations) or drive or 1.0
     inner = [root for loss in equations.losses.values() for root in (*loss.admittance.poles, *loss.admittance.zeros)]
-    modes = np.concatenate([_modes(equations, stiffness, guess), _modes(equations, {}, guess), inner])
-    sizes = np.abs(modes)
-    pace = max(junctions, drive) or (float(sizes.min()) if len(modes) else guess)
-    ringing = sizes[(np.abs(modes.imag) > np.abs(modes.real)) & (sizes < PARASITIC * pace)]
-    return Scales(max(pace, float(ringing.max(initial=0.0))), junctions, modes)
+    modes = np.concatenate(
+        [*(_modes(equations, springs, guess) for springs in [stiffness, {}][: 1 + bool(stiffness)]), inner]
+    )
+    scales = Scales(max(junctions, drive) or (float(np.abs(modes).min()) if len(modes) else guess), modes)
+    return Scales(scales.ringing(PARASITIC), modes)
 
 
 def loop_gain(equations: Equations, stiffness: Mapping[int, float]) -> Callable[[float], float]:
@@ -111,7 +125,21 @@ def _typical_rate(equations: Equations) -> float:
 
 
 def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -> np.ndarray:
-    """The eigenvalues that are neither zero nor infinite. For a large circuit, Arnoldi's estimates of them.
+    """The eigenvalues that are neither zero nor infinite.
+
+    Rounding turns a zero into a slow mode, and an estimate may lie where no mode does. Neither comes out the same
+    twice, so only what two calculations agree on is kept, and likewise for a mode's damping.
+    """
+    first, second = (_eigenvalues(equations, stiffness, shift, trial) for trial in range(2))
+    if not len(second):
+        return second
+    nearest = second[np.abs(first[:, None] - second).argmin(axis=1)]
+    damped = (np.abs(first.real - nearest.real) < 0.1 * -first.real) & bool(equations.losses)
+    return np.where(damped, first, 1j * first.imag)[np.abs(first - nearest) < 0.05 * np.abs(first)]
+
+
+def _eigenvalues(equations: Equations, stiffness: Mapping[int, float], rate: float, trial: int) -> np.ndarray:
+    """All eigenvalues of a small circuit, and Arnoldi's estimates for a large one, with losses as at `rate`.
 
     They come from 1/(shift − λ), the eigenvalues of one implicit step, in the norm of the energy, in which a
     passive circuit's estimates are all stable.
@@ -119,7 +147,8 @@ def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -
     size = equations.rows.shape[1]
     if not size:
         return np.zeros(0, dtype=complex)
-    solve = equations.response(shift, stiffness)
+    shift = rate * 0.37**trial
+    solve = equations.response(shift, stiffness, losses_at=rate)
     mass, springs = equations.project(equations.inertia), np.array(list(stiffness.values()))
     rows = equations.rows[list(stiffness)]
     columns = rows.T.tocsr()
@@ -130,9 +159,11 @@ def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -
         return np.concatenate([velocities, (vector[size:] + rows @ velocities) / shift])
 
     weights = energy.diagonal()
+    if len(weights) < _MOST_MODES:
+        mass, rows, columns, energy = (matrix.toarray() for matrix in (mass, rows, columns, energy))
     basis = np.zeros((min(_MOST_MODES, int(np.count_nonzero(weights))), len(weights)))
     duals, images = np.zeros_like(basis), np.zeros_like(basis)
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(trial)
     count = 0
     while count < len(basis):
         fresh = random.standard_normal(len(weights)) / np.sqrt(np.where(weights > 0, weights, np.inf))
@@ -149,4 +180,4 @@ def _modes(equations: Equations, stiffness: Mapping[int, float], shift: float) -
         count += 1
     inverses = np.linalg.eigvals(duals[:count] @ images[:count].T).astype(complex)
     modes = shift - 1 / inverses[np.abs(inverses) > 1e-7 / shift]
-    return modes[np.abs(modes) > 1e-7 * shift]
+    return modes[np.abs(modes) > 1e-10 * shift]

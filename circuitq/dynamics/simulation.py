@@ -69,6 +69,8 @@ def simulate(
         factor = max(verdict.refine, session.turn(found.tally) / FASTEST_TURN)
         if not request.step and factor > 1 and room >= 2:
             plan = plan.refined(2 ** min(math.ceil(math.log2(min(factor, 16))), int(math.log2(room))))
+        elif not request.step and verdict.unmixed and (step := session.mixing_step(plan)) < plan.step / 2:
+            plan = first_plan(equations, request, session.scales, step, session.cost, session.noisy)
         elif not request.step and verdict.polish and extra < 3 and 2 * work <= max(BUDGET, 4 * session.first_work):
             plan, extra = plan.refined(2), extra + 1
         elif not request.time and verdict.extend > 1 and growths < 3 and (room := request.budget / work) > 1.5:
@@ -132,6 +134,12 @@ class _Session:
 
     def work(self, plan: Plan) -> float:
         return plan.work(self.cost)
+
+    def mixing_step(self, plan: Plan) -> float:
+        """A step that brings a linear circuit's fast modes to their temperature too."""
+        if self.equations.junctions:
+            return plan.step
+        return self.scales.mixing_step(self.request.time or 40 * self.scales.relaxation())
 
     def turn(self, tally: Tally) -> float:
         """The fastest junction's change of phase in a step."""
@@ -212,7 +220,10 @@ class _Session:
             else:
                 shortfall = f"{cause}, and a smaller one would take too long; give --dt, or a shorter --time"
         relaxation = self.scales.relaxation()
-        if verdict.unsettled.any():
+        if verdict.drifting.any() and not request.time:
+            cause = f"{named(verdict.drifting)} reached no steady state in {plan.time * units.SECOND:.3g} s"
+            shortfall = shortfall or f"{cause}; if there is one, give a longer --time"
+        elif verdict.unsettled.any():
             warn(f"{named(verdict.unsettled)} had not reached a steady state", "Give a longer --time and --discard.")
         elif schedule.window != "plain" and self.start is None and schedule.edges[0] * schedule.step < 2 * relaxation:
             warn(

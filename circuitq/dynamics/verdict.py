@@ -25,8 +25,10 @@ class Tolerance:
 class Verdict:
     """By what factors the step should shrink for the means' sake and the run grow; the arrays are by probe.
 
-    `polish` says that a variance or a trace would gain from half the step. A variance is `unresolved` if it is
-    that of the band which the step lets through, as with white noise.
+    `polish` says that a variance or a trace would gain from half the step. A variance is `unresolved` if it is that
+    of the band which the step lets through, as with white noise. `unmixed` says that one of these is a state's, so
+    that a skipped mode has not come to its temperature. A probe is `drifting` if its mean is still changing, and
+    `unsettled` if that or its variance is.
     """
 
     refine: float
@@ -34,8 +36,10 @@ class Verdict:
     extend: float
     biased: np.ndarray
     imprecise: np.ndarray
+    drifting: np.ndarray
     unsettled: np.ndarray
     unresolved: np.ndarray
+    unmixed: bool
     trace_error: np.ndarray
 
 
@@ -57,7 +61,6 @@ def judge(
     # The charge that a steady current has carried grows for ever: no length of run settles it.
     running = np.array([reading.total is not None for reading in readings]) & (mean.drift + variance.drift > 0)
     unresolved = (variance.change > 0.25 * variance.value) & (variance.value > floor**2)
-    unresolved &= noisy
 
     wanted = tol * scale
     allowed = np.maximum(0.5 * mean.sampling, wanted / (30 if noisy else 2))
@@ -74,19 +77,23 @@ def judge(
     driven = any(signal.size for signal in equations.signals)
     measurable = ~running & (driven | (np.abs(mean.value) > 4 * mean.sampling))
     lack = np.maximum(
-        mean.sampling / wanted * measurable, variance.sampling / ((1.2 if noisy else 10) * tol * spread) * ~running
+        mean.sampling / wanted * measurable,
+        variance.sampling / ((1.2 if noisy else 10) * tol * spread) * ~(running | unresolved),
     )
-    unsettled = ~running & ((mean.drift > max(tol, 1e-3) * scale) | (variance.drift > 0.01 * spread))
+    drifting = ~running & (mean.drift > max(tol, 1e-3) * scale)
+    unsettled = drifting | (~running & ~unresolved & (variance.drift > 0.01 * spread))
     extend = 1.0
     if lack.max() > 1:
         extend = min(1.3 * float(lack.max()) ** 2, 100.0) if noisy else 3.0
     return Verdict(
         refine=float(np.sqrt(excess.max())),
-        polish=bool((coarse_variance & ~unresolved).any() or coarse_trace.any()),
+        polish=bool((coarse_variance & ~(unresolved & noisy)).any() or coarse_trace.any()),
         extend=max(extend, 3.0) if unsettled.any() else max(extend, 2.0) if extend > 1 else 1.0,
         biased=(mean.change > 0) & (mean.bias > np.maximum(mean.sampling, max(tol, 1e-3) * scale)),
         imprecise=measurable & (mean.error > 1.5 * wanted),
+        drifting=drifting,
         unsettled=unsettled,
         unresolved=unresolved,
+        unmixed=noisy and any(flag and reading.is_exact for flag, reading in zip(unresolved, readings, strict=True)),
         trace_error=gaps.max(axis=0),
     )

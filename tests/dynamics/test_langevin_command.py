@@ -13,6 +13,7 @@ import circuitq
 from circuitq.constants import KB, QE
 
 NOISY = ["--noise", "classical", "--temperature", "50mK", "--probe", "I(R1)"]
+FILTERED = "V1 9 0 101uV\nRf 9 1 1k\nCf 1 0 1uF\nR1 1 2 100k\nQPS1 2 0 Vc=50uV"
 
 
 def test_with_no_options_it_gives_currents_voltages_and_charges(cli, netlists):
@@ -102,6 +103,12 @@ def test_bloch_oscillations_show_in_the_spectrum_and_all_is_plotted(cli, netlist
     assert all(word in (tmp_path / "all.svg").read_text() for word in ("time", "probability density", "frequency"))
 
 
+def test_a_plot_alone_shows_a_trace_and_changes_no_number(cli, netlists, tmp_path):
+    words = ["langevin", netlists / "shunted_junction.cir", "--probe", "V(1)"]
+    assert cli(*words, "--plot", tmp_path / "trace.svg").stdout == cli(*words).stdout
+    assert "time (ps)" in (tmp_path / "trace.svg").read_text()
+
+
 def test_regress_accepts_a_noisy_result_and_sees_a_changed_circuit(cli, netlists, tmp_path):
     path = Path(shutil.copy(netlists / "overdamped_phase_slip.cir", tmp_path))
     cli("langevin", path, *NOISY, "--time", "20ns", "-o", tmp_path / "result.yaml")
@@ -129,7 +136,8 @@ def test_the_delocalised_side_of_the_schmid_transition_is_warned_of(cli, netlist
 @pytest.mark.parametrize(
     ("netlist", "options", "words"),
     [
-        ("I1 0 1 1nA\nC1 1 0 1pF", [], "steady state"),
+        ("I1 0 1 1nA\nC1 1 0 1pF", ["--time", "1us"], "steady state"),
+        (FILTERED, ["--probe", "I(R1)", "--time", "50ns"], "relaxes in 0.001 s"),
         ("V1 1 0 1uV\nR1 1 2 1\nL1 2 3 1uH\nC1 3 0 1pF", ["--time", "100ns"], "relaxes in|steady state"),
         ("V1 1 0 100uV\nR1 1 2 100k\nQPS1 2 0 Vc=50uV", ["--dt", "25ps"], "time step is the largest error"),
         ("V1 1 0 1mV\nR1 1 2 100k\nQPS1 2 0 Vc=50uV", ["--dt", "20ps"], "too fast to follow"),
@@ -186,6 +194,17 @@ def test_a_missed_tolerance_ends_with_status_3(cli, netlists):
     done = cli("langevin", netlists / "biased_phase_slip.cir", *NOISY, "--time", "20ns", "--tol", "1e-5", status=3)
     assert "--tol" in done.stderr
     assert done.yaml["probes"][0]["mean"] == pytest.approx(1e-9, rel=0.02)
+
+
+def test_a_mean_that_never_settles_ends_with_status_3(cli):
+    assert "no steady state" in cli("langevin", "-", stdin="I1 0 1 1nA\nC1 1 0 1pF", status=3).stderr
+
+
+def test_a_parasitic_does_not_move_the_cutoff_of_a_junctions_noise(simulate):
+    text = "V1 1 0 40uV\nR1 1 2 100k\nQPS1 2 0 Vc=50uV"
+    bare, stiff = (simulate(text + more, "I(R1)", temperature=0.05, time="20ns") for more in ("", " L=1pH"))
+    assert bare.cutoff == stiff.cutoff
+    assert abs(bare["I(R1)"].mean - stiff["I(R1)"].mean) < bare["I(R1)"].stderr
 
 
 def test_the_kernel_is_cached_where_the_package_cannot_be_written(tmp_path):

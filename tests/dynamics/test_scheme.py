@@ -63,6 +63,15 @@ def test_stiff_parasitics_neither_ring_nor_shorten_the_step(simulate, parasitic)
     assert (values.min(), values.max()) == pytest.approx((0.5e-9, 1.5e-9), rel=1e-3, abs=0)
 
 
+def test_a_fast_mode_is_brought_to_its_temperature_only_if_a_probe_sees_it(simulate):
+    text = "R1 1 0 1k\nC1 1 0 1pF\nR2 1 2 1k\nC2 2 0 5e-18"
+    options = {"noise": "classical", "temperature": 1, "time": "300ns", "trajectories": 256}
+    slow, fast = (simulate(text, probe, **options) for probe in ("V(1)", "V(2)"))
+    assert slow.dt > 1e-10
+    for average, farads in ((slow["V(1)"], 1e-12), (fast["V(2)"], 5e-18)):
+        assert abs(average.variance - KB / farads) < 4 * average.variance_error < 0.06 * KB / farads
+
+
 def test_a_phase_that_runs_far_loses_no_precision(simulate):
     """The junction makes 400,000 turns, and its current still has the right value at the end."""
     text = "V1 1 0 1mV\nJ1 1 0 Ic=1uA"
