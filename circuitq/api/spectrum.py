@@ -60,6 +60,7 @@ def spectrum(
     """
     request = make_request(levels, tol, method, order, points, max_memory, time_limit)
     result = solve_spectrum(design, request, formulation, loop_branches, short, gap, start)
+    warn_of_reactances(result)
     if result.shortfall:
         warn(result.shortfall)
     return result
@@ -100,6 +101,18 @@ def solve_spectrum(
     request = replace(request, started=time.monotonic())
     levels = solve(closed.hamiltonian, request, start._levels.hint if start else None, side)
     return Spectrum(design, closed, request, levels, (formulation, loop_branches), side)
+
+
+def warn_of_reactances(result: Spectrum) -> None:
+    """Say where the lossless limit dropped an inductance or capacitance that the levels would feel."""
+    for made in result._closed.replacements:
+        if made.reactance > 2e-6:
+            warn(
+                f"{made.name} became a {made.limit}, and its reactance, which is left out, "
+                f"could move a transition by a fraction of about {made.reactance / 2:.0e}",
+                "Write its inductance or capacitance as an element of its own.",
+                result._closed.compiled.network.branches[made.branch].place,
+            )
 
 
 def refuse_without_modes(closed: Closed) -> None:

@@ -82,10 +82,12 @@ def memory_share(job: Job, limit: float) -> float:
 def _solve(
     design: Design, before: Spectrum | None, *, request: Request, model: Mapping[str, Any], extras: Mapping[str, Any]
 ) -> Outcome:
-    from circuitq.api.spectrum import solve_spectrum
+    from circuitq.api.spectrum import solve_spectrum, warn_of_reactances
     from circuitq.cli.spectrum_report import outcome_of
 
-    return outcome_of(solve_spectrum(design, request, start=before, **model), **extras)
+    result = solve_spectrum(design, request, start=before, **model)
+    warn_of_reactances(result)
+    return outcome_of(result, **extras)
 
 
 def _plot(report: Report, *, title: str) -> Figure:

@@ -13,16 +13,22 @@ from circuitq.mechanics.hamiltonian import CELL, UNITS, wavenumber
 
 def admittances(network: Network, values: Values) -> Array:
     """The size of each branch's admittance at a typical frequency. Taking sizes smooths the resonances away."""
+    return np.abs(phased_admittances(network, values))
+
+
+def phased_admittances(network: Network, values: Values) -> Array:
+    """`admittances`, with each environment's own phase."""
     stores = np.array([_store(network, values, index) for index in range(len(network.branches))])
     capacitive = np.array([branch.role in CAPACITIVE for branch in network.branches])
     groups = [stores[(stores > 0) & (capacitive == side)] for side in (False, True)]
     rate = GHZ / HBAR
     if all(group.size for group in groups):
         rate = float(np.exp(-0.5 * sum(np.median(np.log(group)) for group in groups)))
-    sizes = np.zeros(len(stores))
+    sizes = np.zeros(len(stores), complex)
     for index, law in enumerate(values.laws):
         if isinstance(law, Environment):
-            sizes[index] = 1 / np.clip(abs(impedance_at(law, 1j * rate)), 1e-12, 1e24)
+            impedance = impedance_at(law, 1j * rate)
+            sizes[index] = np.exp(-1j * np.angle(impedance)) / np.clip(abs(impedance), 1e-12, 1e24)
         elif stores[index]:
             sizes[index] = rate * stores[index] if capacitive[index] else 1 / (rate * stores[index])
         elif capacitive[index]:

@@ -19,7 +19,7 @@ from circuitq.circuit.laws import Values, Waveform
 from circuitq.circuit.network import ChargeBias, FluxBias, Network, Role
 from circuitq.constants import CHARGE_UNIT, PHI0
 from circuitq.errors import refusal, warn
-from circuitq.mechanics.impedances import admittances, seen_impedance
+from circuitq.mechanics.impedances import phased_admittances, seen_impedance
 from circuitq.mechanics.offsets import spread_offsets
 from circuitq.mechanics.steady import find_traps, steady_state
 
@@ -31,12 +31,16 @@ SMALL_CHANGE = 0.1
 
 @dataclass(frozen=True)
 class Replacement:
-    """What became of the environment `branch`, and the relative `change` of impedance that the rest feels."""
+    """What became of the environment `branch`, and the relative `change` of impedance that the rest feels.
+
+    `reactance` is the part of that change which is not loss, and so moves the levels in first order.
+    """
 
     branch: int
     name: str
     limit: Limit
     change: float
+    reactance: float
 
 
 def lossless(
@@ -62,7 +66,8 @@ def _choose(
     Also gives the branches that become voltage sources. A short across a short is not among them, and a gap in series
     with a gap is: the circuit is the same, and each current and voltage stays defined.
     """
-    sizes = admittances(network, values)
+    phased = phased_admittances(network, values)
+    sizes = np.abs(phased)
     reactive = [branch.role is not Role.ENVIRONMENT for branch in network.branches]
     replacements, shorts = [], set()
     for index in order:
@@ -80,9 +85,10 @@ def _choose(
                 "The result is that of the lossless circuit. Choose the limit yourself with --short or --gap.",
                 branch.place,
             )
+        reactance = change * abs(float(np.sin(np.angle(phased[index]))))
         sizes[index] = 1e40 if limit == "short" else 0.0
         shorts |= {index} if limit == "short" else set()
-        replacements.append(Replacement(index, branch.name, forced.get(index, limit), change))
+        replacements.append(Replacement(index, branch.name, forced.get(index, limit), change, reactance))
     return tuple(sorted(replacements, key=lambda made: made.branch)), frozenset(shorts)
 
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from circuitq.mechanics.energy import Array, Wave
 from circuitq.quantum.bases import cores_below
-from circuitq.quantum.field import Field
+from circuitq.quantum.field import Field, Gridded
 from circuitq.quantum.landscape import Well
 from circuitq.quantum.rounds import Round
 from circuitq.quantum.terms import Terms, couplings
@@ -22,16 +23,45 @@ from circuitq.quantum.terms import Terms, couplings
 _MOST_STEPS = 400
 
 
+@dataclass(frozen=True)
+class Clearance:
+    """On `grid`, no more than `count` levels lie below `level`."""
+
+    grid: Gridded
+    count: int
+    level: float
+
+    def covers(self, grid: Gridded, count: int, level: float) -> bool:
+        """Whether the same holds for a nearby Hamiltonian. By Weyl, no level falls by more than the change's norm."""
+        if count < self.count or [(a.size, a.step) for a in grid.axes] != [(a.size, a.step) for a in self.grid.axes]:
+            return False
+        lowest = self.level
+        for side, (old, new) in enumerate(zip(self.grid.energies, grid.energies, strict=True)):
+            reach = np.array([axis.reaches[side] for axis in grid.axes])
+            lowest += new.constant - old.constant
+            lowest -= (np.abs(new.linear - old.linear) + 0.5 * np.abs(new.quadratic - old.quadratic) @ reach) @ reach
+            if new.curves or len(old.waves) != len(new.waves):
+                return False
+            for before, after in zip(old.waves, new.waves, strict=True):
+                if not (np.array_equal(before.orders, after.orders) and np.array_equal(before.vector, after.vector)):
+                    return False
+                lowest -= np.abs(after.amplitudes - before.amplitudes).sum()
+        return bool(lowest > level)
+
+
 def search_bases(field: Field, last: Round, wells: Sequence[Well], room: int) -> list[Array]:
     """Bases that hold the levels found, the wells, and every mean-field state that the couplings could pull down."""
     heights = np.full(len(field.rungs), last.window)
-    for energy in field.grid.energies:
+    for side, energy in enumerate(field.grid.energies):
+        reaches = np.array([axis.reaches[side] for axis in field.grid.axes])
         scale = np.sqrt(energy.quadratic.diagonal()) + 1e-150
         share = np.minimum(np.linalg.norm(couplings(energy) / np.outer(scale, scale), axis=1), 0.8)
         depths, pulls = np.zeros(len(heights)), np.zeros(len(heights))
         for law in energy.laws:
             depth = law.depth if isinstance(law, Wave) else last.window
-            (depths if np.count_nonzero(law.vector) == 1 else pulls)[law.vector != 0] += 2 * depth
+            (depths if np.count_nonzero(law.vector) == 1 else pulls)[:] += depth * np.minimum(
+                2, np.abs(law.vector) * reaches
+            )
         heights += pulls + (last.window + depths) * share**2 / (1 - share**2) + share * last.window
     for _ in range(30):
         choice = cores_below(field, list(heights), 10**6, 1, 10**30).with_functions(last.bases, 1e-7)

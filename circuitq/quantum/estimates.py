@@ -45,7 +45,7 @@ class Solutions:
         edges = [0, *(np.flatnonzero(apart) + 1).tolist(), len(energies)]
         return [range(start, end) for start, end in itertools.pairwise(edges) if start < self.count]
 
-    def _doubt(self, matrix: Array) -> Array:
+    def doubt(self, matrix: Array) -> Array:
         """What the sharp solution's own error can do to a matrix: mix close levels, and miss what lies beyond."""
         energies, errors = self.sharp.energies, self.sharp.errors
         sizes = np.abs(np.nan_to_num(matrix))
@@ -54,9 +54,10 @@ class Solutions:
             angles[cluster.start : cluster.stop, cluster.start : cluster.stop] = 0.0
         angles = np.minimum(angles - np.diag(angles.diagonal()), 1.0)
         doubt = angles @ sizes + sizes @ angles + 1e-13 * sizes.max()
-        beyond = errors.max() / (np.ptp(energies) + 1e-300)
-        if errors[: self.count].max() > 0.1 * self.rough.errors.max():  # the two solutions are too alike to compare
-            beyond = np.sqrt(beyond)
+        # Its share lies between the first and the second order in the states' error. Without a much rougher solution
+        # to compare with, take the first.
+        alike = errors[: self.count].max() > 0.1 * self.rough.errors.max()
+        beyond = (errors.max() / (np.ptp(energies) + 1e-300)) ** (0.5 if alike else 0.75)
         return (doubt + beyond * sizes.max())[: self.count, : self.count]
 
     def matrix_elements(self, observable: Observable, unit: str) -> Estimate:
@@ -66,7 +67,7 @@ class Solutions:
             for cluster in self.clusters():
                 sharp[cluster.start : cluster.stop, cluster.start : cluster.stop] = np.nan
         value = sharp[: self.count, : self.count]
-        error = np.abs(np.abs(value) - np.nan_to_num(np.abs(rough))) + self._doubt(sharp)
+        error = np.abs(np.abs(value) - np.nan_to_num(np.abs(rough))) + self.doubt(sharp)
         return Estimate(value, error, unit)
 
     def slopes(self, change: list[Energy], coarse: list[Energy], unit: str) -> Estimate:
@@ -81,7 +82,7 @@ class Solutions:
             return np.concatenate([np.linalg.eigvalsh(block) for block in blocks])[: self.count], matrix
 
         value, matrix = shifts(self.sharp, change)
-        error = np.abs(value - shifts(self.sharp, coarse)[0]) + self._doubt(matrix).diagonal()
+        error = np.abs(value - shifts(self.sharp, coarse)[0]) + self.doubt(matrix).diagonal()
         whole = np.concatenate([[cluster.stop <= self.count] * len(cluster) for cluster in self.clusters()])
         return Estimate(value, error + whole[: self.count] * np.abs(value - shifts(self.rough, change)[0]), unit)
 

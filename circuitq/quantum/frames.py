@@ -52,7 +52,7 @@ def other_frames(hamiltonian: Hamiltonian, local: Array) -> dict[str, Array]:
         shear = _decoupled(moved, extended)
         forms = [frame_matrix(shear, side).T @ form @ frame_matrix(shear, side) for side, form in enumerate(forms)]
         frame = local @ shear @ _normal(extended, forms)
-        if not any(np.allclose(frame, known, atol=1e-3) for known in (local, *frames.values())):
+        if not any(np.allclose(frame, known, atol=0.05) for known in (local, *frames.values())):
             frames[name] = frame
     return frames
 

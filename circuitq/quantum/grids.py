@@ -16,32 +16,49 @@ from circuitq.quantum.landscape import Well
 from circuitq.quantum.sampling import edge_height, grid_errors
 
 
-def first_axes(
-    hamiltonian: Hamiltonian, wells: Sequence[Well], window: float, earlier: Sequence[Axis] = ()
-) -> list[Axis]:
-    """Grids that hold the wells and their states up to `window`, or that reach as far as the `earlier` ones did."""
+def first_axes(hamiltonian: Hamiltonian, wells: Sequence[Well], window: float) -> list[Axis]:
+    """Grids that hold the wells, and their states up to `window`."""
+    rungs = np.minimum(window / (np.array([well.quanta for well in wells]) + 1e-300), 12)
     centres, reaches = [], []
     for side, energy in enumerate(hamiltonian.energies):
         places = np.array([well.places[side] for well in wells])
         centre = energy.bottom
         for curve in energy.curves:
             centre = np.where(curve.vector != 0, (places.min(axis=0) + places.max(axis=0)) / 2, centre)
-        rungs = np.minimum(window / (np.array([well.quanta for well in wells]) + 1e-300), 12)
-        tails = np.array([well.spread(side) for well in wells]) * (3.0 if earlier else 5.5 + np.sqrt(3 * rungs))
-        reach = (np.abs(places - centre) + tails).max(axis=0)
-        reach += CELL[side] * np.array([mode.is_lattice(side) for mode in hamiltonian.modes])
-        if earlier:
-            reach = np.maximum(reach, [axis.reaches[side] for axis in earlier])
+        tails = np.array([well.spread(side) for well in wells]) * (5.5 + np.sqrt(3 * rungs))
+        sites = CELL[side] * np.array([mode.is_lattice(side) for mode in hamiltonian.modes])
         centres.append(centre)
-        reaches.append(reach)
-    diagonal = FLUX
-    if not _is_even(hamiltonian, CHARGE, centres[CHARGE]) and _is_even(hamiltonian, FLUX, centres[FLUX]):
-        diagonal = CHARGE
-    if earlier:
-        diagonal = earlier[0].diagonal
+        reaches.append((np.abs(places - centre) + tails).max(axis=0) + sites)
+    only_flux_is_even = _is_even(hamiltonian, FLUX, centres[FLUX]) > _is_even(hamiltonian, CHARGE, centres[CHARGE])
     return [
-        make_axis(mode, [float(c[m]) for c in centres], [float(r[m]) for r in reaches], diagonal)
+        make_axis(mode, [float(c[m]) for c in centres], [float(r[m]) for r in reaches], int(only_flux_is_even))
         for m, mode in enumerate(hamiltonian.modes)
+    ]
+
+
+def following_axes(hamiltonian: Hamiltonian, earlier: Sequence[Axis]) -> list[Axis]:
+    """A neighbour's grids, moved to this Hamiltonian's bottom."""
+    axes = []
+    for m, axis in enumerate(earlier):
+        centres = [
+            old if any(curve.vector[m] for curve in energy.curves) else float(energy.bottom[m])
+            for old, energy in zip(axis.centres, hamiltonian.energies, strict=True)
+        ]
+        axes.append(make_axis(axis.mode, centres, axis.reaches, axis.diagonal))
+    return axes
+
+
+def holding(axes: Sequence[Axis], wells: Sequence[Well]) -> list[Axis]:
+    """The grids, widened where the heart of a well lies beyond them."""
+    needed = np.zeros((len(axes), 2))
+    for side in SIDES:
+        distances = np.array([well.places[side] for well in wells]) - [axis.centres[side] for axis in axes]
+        needed[:, side] = (np.abs(distances) + 3 * np.array([well.spread(side) for well in wells])).max(axis=0)
+    return [
+        make_axis(axis.mode, list(axis.centres), list(np.maximum(axis.reaches, reaches)), axis.diagonal)
+        if any(reaches[side] > axis.reaches[side] and not axis.mode.is_bounded(side) for side in SIDES)
+        else axis
+        for axis, reaches in zip(axes, needed, strict=True)
     ]
 
 
@@ -79,10 +96,10 @@ def reach_errors(
     energies: Sequence[Energy], axis: Axis, mode: int, basis: Array, densities: Array, window: float
 ) -> list[float]:
     """The `grid_errors` of one mode, from each state's density matrix in its `basis` and the `centred` energies."""
-    envelopes = []
-    for side in SIDES:
+    envelopes = {}
+    for side in (side for side in SIDES if not axis.mode.is_bounded(side)):
         amplitudes = axis.amplitudes(side, basis)
-        envelopes.append(np.abs(((amplitudes @ densities) * amplitudes.conj()).sum(axis=2)).max(axis=0))
+        envelopes[side] = np.abs(np.vecdot(amplitudes, amplitudes @ densities)).max(axis=0)
     heights = [edge_height(energy, axis, side, mode) + window for side, energy in enumerate(energies)]
     laws = [[(law, float(law.vector[mode])) for law in energy.laws if law.vector[mode]] for energy in energies]
     return grid_errors(axis, envelopes, heights, laws)

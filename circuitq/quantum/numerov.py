@@ -168,7 +168,7 @@ def _solve(hamiltonian: Hamiltonian, axis: Axis, order: int, levels: int) -> _Tr
     densities = [np.abs(axis.amplitudes(side, states)) ** 2 for side in SIDES]
     heights = [edge_height(energy, axis, side, 0) + values[-1] - values[0] for side, energy in enumerate(energies)]
     laws = [[(law, float(law.vector[0])) for law in energy.laws] for energy in energies]
-    ends = grid_errors(axis, [density.max(axis=1) for density in densities], heights, laws)
+    ends = grid_errors(axis, {side: densities[side].max(axis=1) for side in SIDES}, heights, laws)
     rounding = ROUNDING * (float(np.abs(matrix.diagonal()).max()) + abs(terms.constant))
     return _Trial(axis, values + terms.constant, states, ends, 2 * np.abs(defect) @ densities[other], rounding)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from circuitq.mechanics.energy import Array
 from circuitq.mechanics.hamiltonian import Hamiltonian
 from circuitq.mechanics.pairs import SIDES
+from circuitq.quantum.completeness import Clearance
 from circuitq.quantum.frames import in_frame, local_frame, other_frames
 from circuitq.quantum.landscape import escape_energy, finite_values, stiffness, unbound
 from circuitq.quantum.refinement import Refinement
@@ -17,24 +19,26 @@ from circuitq.quantum.rounds import Round
 from circuitq.quantum.states import GridStates
 
 _WEAK = 0.15  # below this relative coupling, no other coordinates are tried
+_HOPELESS = 1.25  # this much more zero-point energy in a product state rules a frame out without a trial
 _TRIAL_ROOM = 3000
 
 
 @dataclass(frozen=True)
 class Hint:
-    """Where a solution ended: its coordinates and its last round."""
+    """Where a solution ended: its coordinates, its own last round and those before, and the latest proof that no level was missed."""
 
     name: str
     frame: Array
-    last: Round
+    rounds: Sequence[Round]
+    clearance: Clearance | None
 
 
 def solve_product(hamiltonian: Hamiltonian, request: Request, hint: object = None) -> Levels:
     """The levels of any number of coupled modes."""
-    if isinstance(hint, Hint) and [axis.mode for axis in hint.last.axes] == list(hamiltonian.modes):
-        run = _finish(Refinement(hamiltonian, hint.frame, request, hint.last))
+    if isinstance(hint, Hint) and [axis.mode for axis in hint.rounds[0].axes] == list(hamiltonian.modes):
+        run = _finish(Refinement(hamiltonian, hint.frame, request, hint.rounds, hint.clearance))
         if run.limit in ("", "time"):
-            return _levels(run, hint.name)
+            return _levels(run, hint.name, hint.rounds)
     name, run = _race(hamiltonian, request)
     return _levels(_finish(run), name)
 
@@ -67,8 +71,10 @@ def _race(hamiltonian: Hamiltonian, request: Request) -> tuple[str, Refinement]:
     frames = {"local": local_frame(hamiltonian)}
     if _coupling(in_frame(hamiltonian, frames["local"])) > _WEAK:
         frames |= other_frames(hamiltonian, frames["local"])
+        costs = {name: _zero_point(in_frame(hamiltonian, frame)) for name, frame in frames.items()}
+        frames = {name: frame for name, frame in frames.items() if costs[name] < _HOPELESS * min(costs.values())}
     runs = {name: Refinement(hamiltonian, frame, request) for name, frame in frames.items()}
-    for margin in (1e3, 1.0):
+    for margin in (30.0, 1.0):
         if len(runs) == 1:
             break
         scores = {}
@@ -79,8 +85,18 @@ def _race(hamiltonian: Hamiltonian, request: Request) -> tuple[str, Refinement]:
             )
             if run.done and not run.limit:
                 return name, run
-        runs = {name: run for name, run in runs.items() if scores[name] <= margin * min(scores.values())}
+        best = min(scores, key=scores.__getitem__)
+        # A frame that does just as well as the best is the same in all but name.
+        runs = {
+            name: runs[name] for name, score in scores.items() if name == best or 1.1 < score / scores[best] < margin
+        }
     return next(iter(runs.items()))
+
+
+def _zero_point(hamiltonian: Hamiltonian) -> float:
+    """The least energy of a product of Gaussians, with every junction at its stiffest."""
+    flux, charge = (stiffness(energy).diagonal() for energy in hamiltonian.energies)
+    return float(np.sqrt(flux * charge).sum()) + 1e-300
 
 
 def _coupling(hamiltonian: Hamiltonian) -> float:
@@ -92,7 +108,7 @@ def _coupling(hamiltonian: Hamiltonian) -> float:
     return strongest
 
 
-def _levels(run: Refinement, name: str) -> Levels:
+def _levels(run: Refinement, name: str, before: Sequence[Round] = ()) -> Levels:
     last = run.last
     assert last is not None
     count = min(run.request.levels, len(last.energies))
@@ -108,5 +124,6 @@ def _levels(run: Refinement, name: str) -> Levels:
         "dimension": last.dimension,
     }
     states = GridStates(run.frame, last.axes, last.bases, last.vectors[:count], run.field.ladders)
+    rounds = (last, *before[: 2 if last.dimension < 20_000 else 0])
     limit = run.limit if errors.max() > run.request.tolerance else ""
-    return Levels(last.energies[:count], errors, states, [choice], limit, Hint(name, run.frame, last))
+    return Levels(last.energies[:count], errors, states, [choice], limit, Hint(name, run.frame, rounds, run.clearance))

@@ -9,21 +9,23 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from circuitq.mechanics.energy import Array
 from circuitq.mechanics.hamiltonian import Hamiltonian
-from circuitq.quantum.axis import make_axis
+from circuitq.quantum.axis import Axis, make_axis
 from circuitq.quantum.bases import cores_below
-from circuitq.quantum.completeness import search_bases, state_below
+from circuitq.quantum.completeness import Clearance, search_bases, state_below
 from circuitq.quantum.eigen import BLOCKS, davidson, dense_lowest
 from circuitq.quantum.field import gridded, mean_field
 from circuitq.quantum.frames import in_frame
-from circuitq.quantum.grids import first_axes, packet, packet_products
+from circuitq.quantum.grids import first_axes, following_axes, holding, packet, packet_products
 from circuitq.quantum.harmonic import lowest_sums
-from circuitq.quantum.landscape import find_wells
+from circuitq.quantum.landscape import Well, find_wells
 from circuitq.quantum.request import Request
 from circuitq.quantum.rounds import SAFETY, Round, measure
 from circuitq.quantum.terms import Terms
@@ -35,26 +37,44 @@ _START_UP = 1.2e8  # the bytes of Python and NumPy themselves
 
 
 class Refinement:
-    """The rounds of one Hamiltonian in one frame. A few guard levels above those asked for are followed, loosely."""
+    """The rounds of one Hamiltonian in one frame. A few guard levels above those asked for are followed, loosely.
 
-    def __init__(self, hamiltonian: Hamiltonian, frame: Array, request: Request, start: Round | None = None) -> None:
+    `starts` are the last rounds of the points before, nearest first. Their span extrapolates the states.
+    """
+
+    def __init__(
+        self,
+        hamiltonian: Hamiltonian,
+        frame: Array,
+        request: Request,
+        starts: Sequence[Round] = (),
+        clearance: Clearance | None = None,
+    ) -> None:
         self.hamiltonian, self.frame, self.request = in_frame(hamiltonian, frame), frame, request
         self.count = request.levels + 3 + request.levels // 8
         self.rounds, self.budget, self.stalled, self.limit = 0, math.inf, False, ""
-        self.wells = find_wells(self.hamiltonian, start.window if start else None, 2 * self.count)
-        self.window = start.window if start else self._span(list(self.wells[0].quanta[:, None] * np.arange(self.count)))
-        grid = gridded(
-            self.hamiltonian, first_axes(self.hamiltonian, self.wells, self.window, start.axes if start else ())
-        )
-        self.last = start.regridded(grid.axes) if start else None
-        if self.last:
-            self.field = mean_field(grid, self.last.densities)
+        start = starts[0] if starts else None
+        self.last, self.earlier, self.clearance = start, starts[1:], clearance
+        self.window = start.window if start else 0.0
+        if start:
+            self._regrid(start, following_axes(self.hamiltonian, start.axes))
             return
+        window = self._span(list(self.wells[0].quanta[:, None] * np.arange(self.count)))
+        grid = gridded(self.hamiltonian, first_axes(self.hamiltonian, self.wells, window))
         states = [packet(axis, self.wells[0], mode) for mode, axis in enumerate(grid.axes)]
         for _ in range(2):
             self.field = mean_field(grid, [state @ state.conj().T for state in states])
             states = [ladder[:, :1] for ladder in self.field.ladders]
         self.window = self._span(self.field.rungs)
+
+    @cached_property
+    def wells(self) -> list[Well]:
+        """The classical wells that could hold one of the levels."""
+        return find_wells(self.hamiltonian, self.window or None, 2 * self.count)
+
+    def _regrid(self, last: Round, axes: list[Axis]) -> None:
+        self.last = last.regridded(axes)
+        self.field = mean_field(gridded(self.hamiltonian, axes), self.last.densities)
 
     def _span(self, ladders: list[Array]) -> float:
         return float(sum(rungs[n] for rungs, n in zip(ladders, lowest_sums(ladders, self.count)[-1], strict=True)))
@@ -112,12 +132,21 @@ class Refinement:
 
     def recover_missed(self) -> bool:
         """Look for a level that the rounds missed, and if there is one, take it in."""
-        last = self.last
-        assert last is not None
-        bases = search_bases(self.field, last, self.wells, min(self.room, max(_SEARCH_ROOM, last.dimension)))
-        top = last.energies[min(self.request.levels, len(last.energies)) - 1] - 0.1 * self.request.tolerance
-        missed = state_below(self.field.grid.terms.projected(bases), last.vectors_in(bases), top, last.window)
-        if missed is not None:
+        assert self.last is not None
+        energies = self.last.energies
+        top = float(energies[min(self.request.levels, len(energies)) - 1]) - 0.1 * self.request.tolerance
+        if self.clearance and self.clearance.covers(self.field.grid, len(energies), top):
+            return False
+        if (axes := holding(self.last.axes, self.wells)) != self.last.axes:
+            self._regrid(self.last, axes)
+            self.advance()
+            return True
+        bases = search_bases(self.field, self.last, self.wells, min(self.room, max(_SEARCH_ROOM, self.last.dimension)))
+        level = max(top, 0.5 * (top + float(energies[-1] - self.last.errors[-1])))  # a margin that serves neighbours
+        missed = state_below(self.field.grid.terms.projected(bases), self.last.vectors_in(bases), level, self.window)
+        if missed is None:
+            self.clearance = Clearance(self.field.grid, len(energies), level)
+        else:
             self._round(bases, missed[None])
         return missed is not None
 
@@ -140,10 +169,10 @@ class Refinement:
             ]
             if 16 * (12 + 3 * len(grid.terms.products)) * sum(axis.size**2 for axis in axes) > self.request.memory / 3:
                 self.limit = "memory"
-                return
-            grid, self.last = gridded(self.hamiltonian, axes), before.regridded(axes)
-        if self.last and (grid is not self.field.grid or (self.rounds == 1 and before.errors[0] > 0.05 * self.window)):
-            self.field = mean_field(grid, self.last.densities)
+            else:
+                self._regrid(before, axes)
+        elif self.rounds == 1 and before.errors[0] > 0.05 * self.window:
+            self.field = mean_field(grid, before.densities)
 
     def _targets(self, energies: Array) -> Array:
         """A guard needs only to be known to lie above the highest level wanted."""
@@ -162,9 +191,10 @@ class Refinement:
             if self.last
             else packet_products(self.field.grid.axes, bases, self.wells[:count])
         ]
-        if self.rounds == 0 or len(rows[0]) < count:
+        if not self.last or len(rows[0]) < count or abs(np.linalg.det(rows[0] @ rows[0].conj().T)) < 0.1:
             rows.append(np.zeros((count, dimension)))
             rows[-1][np.arange(count), np.argpartition(diagonal, count)[:count]] = 1.0
+        rows += [old.vectors_in(bases) for old in self.earlier if not self.rounds and old.axes == self.field.grid.axes]
         start = np.vstack([*rows, *more])
         start = (
             start.real + start.imag
@@ -176,7 +206,8 @@ class Refinement:
         def targets(values: Array) -> Array:
             final = self._targets(values)
             return np.minimum(
-                np.maximum(0.1 * self.budget, 0.05) * final, np.maximum(1e-3 * np.ptp(values), 0.2 * final)
+                min(0.3 * self.budget, max(0.1 * self.budget, 0.1)) * final,
+                np.maximum(1e-3 * np.ptp(values), 0.2 * final),
             )
 
         return davidson(kept.apply, diagonal, start, count, targets, lambda: self.request.time_left < 0)

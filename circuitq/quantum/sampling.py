@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from circuitq.errors import CircuitError, refusal
@@ -72,7 +74,7 @@ def edge_height(energy: Energy, axis: Axis, side: int, mode: int) -> float:
 
 
 def grid_errors(
-    axis: Axis, densities: list[Array], heights: list[float], laws: list[list[tuple[Wave | Curve, float]]]
+    axis: Axis, densities: Mapping[int, Array], heights: list[float], laws: list[list[tuple[Wave | Curve, float]]]
 ) -> list[float]:
     """For each side, a generous estimate in GHz of the error from the grid's ending where it does.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -27,6 +27,22 @@ class Product:
     paired: bool = False
     symmetric: bool = False
 
+    @cached_property
+    def split(self) -> dict[int, tuple[Array, Array]]:
+        """The real and the imaginary part of each factor."""
+        return {mode: (factor.real.copy(), factor.imag.copy()) for mode, factor in self.factors.items()}
+
+    def act_but(self, skipped: int, states: Array, sizes: Sequence[int]) -> tuple[Array, Array]:
+        """All factors but one on real rows, as real and imaginary parts. Real products are several times faster."""
+        (mode, (real, imaginary)), *others = (item for item in self.split.items() if item[0] != skipped)
+        re, im = act(real, states, sizes, mode), act(imaginary, states, sizes, mode)
+        for mode, (real, imaginary) in others:
+            re, im = (
+                act(real, re, sizes, mode) - act(imaginary, im, sizes, mode),
+                act(real, im, sizes, mode) + act(imaginary, re, sizes, mode),
+            )
+        return re, im
+
     def halves(self) -> Iterator[Product]:
         """The term as plain products."""
         yield Product(self.weight, self.factors)
@@ -42,6 +58,11 @@ class Bilinear:
     strengths: Array
     factors: Sequence[Array]
 
+    @cached_property
+    def upper(self) -> Array:
+        """The strengths from each mode but the last to the later ones."""
+        return np.triu(self.strengths)[:-1, 1:]
+
 
 @dataclass
 class Terms:
@@ -52,7 +73,7 @@ class Terms:
     bilinear: list[Bilinear] = field(default_factory=list)
     products: list[Product] = field(default_factory=list)
 
-    @property
+    @cached_property
     def sizes(self) -> list[int]:
         """The number of states of each mode."""
         return [len(matrix) for matrix in self.local]
@@ -118,12 +139,14 @@ class Terms:
             later = np.array(
                 [act(f, states, sizes, m) for m, f in zip(coupling.modes[1:], coupling.factors[1:], strict=True)]
             )
-            mixed = np.triu(coupling.strengths)[:-1, 1:] @ later.reshape(len(later), -1)
+            mixed = coupling.upper @ later.reshape(len(later), -1)
             for mode, factor, partner in zip(coupling.modes, coupling.factors, mixed, strict=False):
                 total += act(factor, partner.reshape(states.shape), sizes, mode)
         for product in self.products:
             if product.symmetric and not np.iscomplexobj(states):
-                total += 2 * (product.weight * act_all(product.factors, states, sizes)).real
+                mode = min(product.factors)
+                last, (re, im) = 2 * product.weight * product.factors[mode], product.act_but(mode, states, sizes)
+                total += act(last.real.copy(), re, sizes, mode) - act(last.imag.copy(), im, sizes, mode)
             else:
                 for half in product.halves():
                     total += half.weight * act_all(half.factors, states, sizes)

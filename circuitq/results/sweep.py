@@ -57,7 +57,7 @@ def cut(steps: Sequence[Step], row: int, order: Order) -> list[Run]:
     if is_chain(order):
         pieces = 1
     else:
-        balanced = max(4, 2 ** math.ceil(math.log2(total) / 2)) if order == "neighbours" else 256
+        balanced = max(4, 2 ** math.floor(math.log2(total) / 2)) if order == "neighbours" else 256
         pieces = min(row, max(-(-balanced * row // total), -(-row // LONGEST_RUN)))
     edges = [-(-row * piece // pieces) for piece in range(pieces + 1)]
     return [Run(steps[start + a : start + b]) for start in range(0, total, row) for a, b in itertools.pairwise(edges)]

@@ -117,3 +117,11 @@ def test_plots(cli, netlists, tmp_path, words):
 )
 def test_bad_options(cli, netlists, words, message):
     assert message in cli("spectrum", netlists / words[0], *words[1:], status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "warned"), [("Y1 1 0 {s*5e-15}", True), ("Y1 1 0 {1e-8}", False), ("R1 1 0 1meg", False)]
+)
+def test_a_dropped_reactance_is_named(cli, line, warned):
+    done = cli("spectrum", "-", stdin=f"J1 1 0 EJ=15 C=70fF\n{line}\n")
+    assert ("reactance" in done.stderr) == warned

@@ -130,9 +130,7 @@ def elements_of(solutions: Solutions, side: int, function: Energy, count: int) -
     """The matrix elements between the lowest `count` levels, without the function's constant."""
     function = Energy(0.0, function.linear, function.quadratic, function.laws)
     sharp, rough = (levels.states.matrix(side, function) for levels in (solutions.sharp, solutions.rough))
-    # Two solutions from one start can err alike, by something between a level's relative error and its square root.
-    blur = float(solutions.sharp.errors.max() / (np.ptp(solutions.sharp.energies) + 1e-300))
-    doubt = solutions._doubt(sharp)[:count, :count] + min(blur, 1.0) ** 0.75 * np.abs(sharp).max()
+    doubt = solutions.doubt(sharp)[:count, :count]
     return Elements(np.array([sharp[:count, :count], rough[:count, :count]]), doubt)
 
 
