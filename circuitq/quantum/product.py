@@ -25,7 +25,7 @@ _TRIAL_ROOM = 3000
 
 @dataclass(frozen=True)
 class Hint:
-    """Where a solution ended: its coordinates, its own last round and those before, and the latest proof that no level was missed."""
+    """A solution's coordinates, its last round and its neighbours', and the proof that no level was missed."""
 
     name: str
     frame: Array

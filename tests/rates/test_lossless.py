@@ -53,6 +53,7 @@ def test_choice(lossy, plain, limits):
         (COIL + "R1 a in 50k\nV1 in 0 1V", COIL + "I1 0 a 20uA"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*its reactance:circuitq.CircuitWarning")
 def test_a_bias_passes_through_resistors(lossy, plain, formulation):
     offset = ".charge 0.1 1\n" * lossy.startswith(BOX)  # makes the sign of the bias count
     expected = solved(offset + plain).transitions
