@@ -18,18 +18,22 @@ from circuitq.errors import refusal
 
 LARGEST_BETA = 0.95
 
+_LINEAR = frozenset({Role.CAPACITOR, Role.INDUCTOR})
+
 
 def with_constraints(equations: Equations, stiffness: Mapping[int, float], scales: Scales) -> Equations:
     """The equations with `constraints` filled in. Raises if the motion depends on a missing parasitic."""
-    network, s = equations.circuit.network, 1e3 * scales.fastest
-    if not (bound := _constrained(network)):
+    network, s = equations.circuit.network, min(1e3 * scales.fastest, 1e4 * scales.pace)
+    if not (bound := _constrained(network, INDUCTIVE, CAPACITIVE)):
         return equations
-    solve = equations.response(s, {})
-    rows = (equations.rows[[b]].toarray()[0] for b in bound)
-    inductances = {b: float(row @ solve(row)) / s for b, row in zip(bound, rows, strict=True)}
-    if equations.losses and loop_gain(equations, {b: stiffness[b] for b in bound})(s) < LARGEST_BETA:
-        return replace(equations, constraints={b: 1 / value for b, value in inductances.items() if value > 0})
-    branch = network.branches[max(bound, key=lambda b: stiffness[b] * inductances[b])]
+    if not (worst := _constrained(network, INDUCTIVE - _LINEAR, CAPACITIVE - _LINEAR)):  # Those have an infinite β.
+        solve = equations.response(s, {})
+        rows = (equations.rows[[b]].toarray()[0] for b in bound)
+        inductances = {b: float(row @ solve(row)) / s for b, row in zip(bound, rows, strict=True)}
+        if equations.losses and loop_gain(equations, {b: stiffness[b] for b in bound})(s) < LARGEST_BETA:
+            return replace(equations, constraints={b: 1 / value for b, value in inductances.items() if value > 0})
+        worst = [max(bound, key=lambda b: stiffness[b] * inductances[b])]
+    branch = network.branches[worst[0]]
     if branch.role is Role.FLUX_LAW:
         place, remedy = "has neither a capacitance nor a resistance across it", "capacitance, or a shunt resistor"
     else:
@@ -43,13 +47,14 @@ def with_constraints(equations: Equations, stiffness: Mapping[int, float], scale
     )
 
 
-def _constrained(network: Network) -> list[int]:
+def _constrained(network: Network, cuts: frozenset[Role], loops: frozenset[Role]) -> list[int]:
+    """The flux laws in a cut of branches with the first roles, and charge laws that close a loop with the second."""
     branches = network.branches
     joined = Partition(len(network.nodes))
     for branch in branches:
-        if branch.role not in INDUCTIVE:
+        if branch.role not in cuts:
             joined.join(branch.tail, branch.head)
-    capacitive = [b for b, branch in enumerate(branches) if branch.role in CAPACITIVE]
+    capacitive = [b for b, branch in enumerate(branches) if branch.role in loops]
     capacitive.sort(key=lambda b: branches[b].role is Role.CHARGE_LAW)
     edges = [(branch.tail, branch.head) for branch in branches]
     looped = set(capacitive) - spanning_forest(len(network.nodes), edges, capacitive).edges()

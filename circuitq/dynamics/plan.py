@@ -109,7 +109,8 @@ class Plan:
                 f"only {max(0, steps - skipped)} steps are left to average", "Give a longer --time or a smaller --dt."
             )
         settled = max((signal.settled for signal in equations.signals), default=0.0)
-        window: Window = "plain" if not skipped or self.discard < settled else "tapered" if noisy else "smooth"
+        transient = self.discard < settled or bool(request.time and not skipped)
+        window: Window = "plain" if transient else "tapered" if noisy else "smooth"
         return Schedule.of(step, skipped, steps, window)
 
 
@@ -142,7 +143,8 @@ def _rounded(cutoff: float) -> float:
 def first_plan(equations: Equations, request: Request, scales: Scales, step: float, cost: int, noisy: bool) -> Plan:
     """Discard several of the slowest decay times, and then average over many of those and many periods."""
     settled = max((signal.settled for signal in equations.signals), default=0.0)
-    period = max([signal.period for signal in equations.signals] + [2 * math.pi / scales.pace])
+    drive = max((signal.period for signal in equations.signals), default=0.0)
+    period = max(drive, 2 * math.pi / scales.pace)
     relaxation = max(8 * period, 8 * scales.relaxation(step) if noisy else 14 * scales.relaxation())
     trajectories = (request.trajectories or ENSEMBLE) if noisy else 1
     if request.time:
@@ -154,8 +156,14 @@ def first_plan(equations: Equations, request: Request, scales: Scales, step: flo
     if excess > 1 and noisy and not request.trajectories:
         trajectories, excess = WIDTH, excess * WIDTH / ENSEMBLE
     if excess > 1:
-        length = max((relaxation + kept) / excess, 4096 * step)
+        length = max((relaxation + kept) / excess, 4096 * step, 8 * drive)
         relaxation = min(relaxation, length / 2)
         kept = length - relaxation
     discard = settled + relaxation if request.discard is None else request.discard
-    return Plan(step, max(discard, settled) + kept, discard, trajectories)
+    plan = Plan(step, max(discard, settled) + kept, discard, trajectories)
+    if plan.work(cost) > 100 * request.budget and request.discard is None and not request.trajectories:
+        raise refusal(
+            f"a steady state of these sources takes {plan.time * units.SECOND:.3g} s, or {plan.time / step:.1e} steps",
+            "Give --time to run that long, or less. For a slow drive, a --sweep of a steady source is far quicker.",
+        )
+    return plan

@@ -219,13 +219,13 @@ class _Session:
                 warn(cause, "It is counted in stderr. Give a smaller --dt, or none.")
             else:
                 shortfall = f"{cause}, and a smaller one would take too long; give --dt, or a shorter --time"
-        relaxation = self.scales.relaxation()
+        relaxation, unseen = self.scales.relaxation(), schedule.edges[0] + schedule.kept / 16
         if verdict.drifting.any() and not request.time:
             cause = f"{named(verdict.drifting)} reached no steady state in {plan.time * units.SECOND:.3g} s"
             shortfall = shortfall or f"{cause}; if there is one, give a longer --time"
         elif verdict.unsettled.any():
             warn(f"{named(verdict.unsettled)} had not reached a steady state", "Give a longer --time and --discard.")
-        elif schedule.window != "plain" and self.start is None and schedule.edges[0] * schedule.step < 2 * relaxation:
+        elif schedule.window != "plain" and self.start is None and unseen * schedule.step < 2 * relaxation:
             warn(
                 f"the circuit relaxes in {relaxation * units.SECOND:.3g} s, and only"
                 f" {schedule.edges[0] * schedule.step * units.SECOND:.3g} s were discarded",

@@ -70,7 +70,8 @@ def _friction(equations: Equations, branch: int, stiffness: Mapping[int, float],
 
 
 def _zero_point(equations: Equations, branch: int, stiffness: Mapping[int, float], noise: Noise) -> float:
-    """The variance in a well at zero temperature: (1/π)∫χ(s) ds along real s, up to the cutoff."""
+    """The quantum part of the variance in a well: (1/π)∫χ(s) ds along real s, from kT to the cutoff."""
     assert noise.cutoff
+    heat = min(noise.temperatures.values())
     points = [noise.cutoff * math.exp(-1.5 * i) for i in range(12)]
-    return 1.5 / math.pi * sum(equations.compliance(branch, s, stiffness) for s in points)
+    return 1.5 / math.pi * sum(equations.compliance(branch, s, stiffness) for s in points if s > heat)

@@ -164,6 +164,7 @@ def test_doubts_are_spoken(cli, netlist, options, words):
         ("J1 1 0 EJ=9\nL1 1 0 10nH", [":1:", "J1", "no damping", "capacitance"]),
         ("QPS1 1 0 ES=9\nC1 1 0 10fF", ["QPS1", "no damping", "inductance"]),
         ("I1 0 1 1uA\nJ1 1 0 Ic=100uA\nZ1 1 0 {2 + s*5pH}", ["J1", "several solutions", "capacitance"]),
+        ("I1 2 3 1nA\nR1 1 2 10k\nC1 3 1 20fF\nJ1 0 3 EJ=1", ["J1", "capacitance"]),
         ("V1 1 0 1\nV2 1 0 2\nR1 1 0 1", ["V2", "loop of voltage sources"]),
         ("I1 0 1 1nA\nI2 1 2 2nA\nR1 2 0 1", ["I1", "no way back"]),
     ],
@@ -194,6 +195,11 @@ def test_a_missed_tolerance_ends_with_status_3(cli, netlists):
     done = cli("langevin", netlists / "biased_phase_slip.cir", *NOISY, "--time", "20ns", "--tol", "1e-5", status=3)
     assert "--tol" in done.stderr
     assert done.yaml["probes"][0]["mean"] == pytest.approx(1e-9, rel=0.02)
+
+
+def test_a_run_of_hours_is_not_started_unasked(cli):
+    netlist = "V1 1 0 sin(0 100uV 1kHz 1)\nR1 1 2 100k\nQPS1 2 0 Vc=50uV"
+    assert "Give --time" in cli("langevin", "-", stdin=netlist, status=2).stderr
 
 
 def test_a_mean_that_never_settles_ends_with_status_3(cli):
