@@ -53,7 +53,13 @@ class Design:
                 return candidate
         listed = ", ".join(list(known)[:20])
         remedy = f"Its parameters are {listed}." if known else "Define one with .param, and use it as {NAME}."
-        raise refusal(f"the netlist has no parameter {quoted(name)}", did_you_mean(name, known, remedy))
+        for element in self.circuit.elements:
+            if name.lower() in map(str.lower, [element.name, *element.settings, *["flux"] * bool(element.flux)]):
+                remedy = f"To change a value of {element.name}, write it as {{NAME}} and define NAME with .param."
+                break
+        else:
+            remedy = did_you_mean(name, known, remedy)
+        raise refusal(f"the netlist has no parameter {quoted(name)}", remedy)
 
     def lower(self) -> tuple[Network, Values]:
         """The graph and its numbers, which is what the solvers take."""

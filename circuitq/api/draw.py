@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from circuitq.api.design import Design
 from circuitq.mechanics.formulation import subgraph
-from circuitq.results.figures import figure_bytes, figure_format
+from circuitq.results.figures import any_letters, figure_bytes, figure_format
 from circuitq.results.files import write_whole
 from circuitq.results.schematic.plan import plan_page
 
@@ -33,7 +31,7 @@ class Schematic:
         import matplotlib
 
         dpi = max(1, min(300, int(MOST_PIXELS / max(self.figure.get_size_inches()))))
-        with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), _any_letters():
+        with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
             return figure_bytes(self.figure, format, dpi=dpi)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -64,7 +62,7 @@ def draw(
 
     network, _ = design.lower()
     inside = subgraph(network, "mixed", loop_branches) if mixed or loop_branches is not None else ()
-    with _any_letters():
+    with any_letters():
         page = plan_page(
             design.circuit,
             network,
@@ -76,11 +74,3 @@ def draw(
             own_places=layout != "auto",
         )
     return Schematic(render(page))
-
-
-@contextlib.contextmanager
-def _any_letters() -> Iterator[None]:
-    """A letter that the font lacks is a box in PDF and PNG, which needs no warning from Matplotlib as well."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
-        yield

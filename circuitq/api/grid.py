@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from circuitq.api.design import Design, quantity, shown
-from circuitq.errors import refusal
+from circuitq.errors import refusal, warn
 from circuitq.netlist.measures import as_kelvin
 from circuitq.netlist.numbers import BARE, GIGA, HERTZ, JOULE, KELVIN, SUFFIX, Quantity
 from circuitq.netlist.problems import quoted
@@ -96,6 +96,8 @@ def make_grid(design: Design, sweeps: Iterable[tuple[str, Any]]) -> Grid:
         if name in ranges:
             raise refusal(f"{name} is swept twice", "Give all its values in one list.")
         listed, count = _read(name, values)
+        if count == 1 and listed[0] != listed[1]:
+            warn(f"the sweep of {name} has one point, its start", f"The last number is a count. {_FORMS}")
         ranges[name] = _in_one_unit(design, name, listed), count
     total = math.prod(count or len(listed) for listed, count in ranges.values())
     if total > MOST_POINTS:
@@ -107,6 +109,8 @@ def _split(text: str, option: str, remedy: str) -> tuple[str, str]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not name or not value:
         raise refusal(f"cannot read {option} {quoted(text)}", remedy)
+    if "=" in value:
+        raise refusal(f"{option} {quoted(text)} names more than one parameter", f"Give {option} once for each.")
     return name, value
 
 

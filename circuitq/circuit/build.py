@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from dataclasses import replace
 
 from circuitq.circuit.expand import Flat, expand
 from circuitq.circuit.lower import check_values
-from circuitq.circuit.model import Circuit, Coupling, Element, LoopFlux, Point
+from circuitq.circuit.model import Circuit, Coupling, Element, Kind, LoopFlux, Point
 from circuitq.circuit.parameters import settle_parameters
 from circuitq.circuit.topology import coupled_role
 from circuitq.errors import CircuitError, Place, warn
@@ -55,6 +56,22 @@ def parse_circuit(text: str, *, name: str = "<string>", folder: str | os.PathLik
     return circuit
 
 
+def note_loose_ends(circuit: Circuit) -> None:
+    """Point out what is legal but does nothing, and so is likely a mistyped node."""
+    ends = Counter(node for element in circuit.elements for node in element.nodes)
+    coupled = {name for coupling in circuit.couplings for name in coupling.elements}
+    loose = [
+        (node, element)
+        for element in circuit.elements
+        for node in element.nodes
+        if ends[node] == 1 and node != circuit.ground and element.kind is not Kind.WIRE and element.name not in coupled
+        if not (element.kind is Kind.JOSEPHSON and element.settings.keys() & {"C", "EC"})  # A loop of its own.
+    ]
+    for node, element in loose[:3]:
+        cause = f"only {element.name} touches node {node}, so no current flows through it"
+        warn(cause, "Check the node's name. Ground is 0 or gnd.", _pointing_at(node, element.place), label="note")
+
+
 class _Names:
     """Resolves what statements say about elements and nodes."""
 
@@ -69,14 +86,17 @@ class _Names:
 
     def has_node(self, node: str, place: Place) -> bool:
         if node not in self.nodes and not self.is_unread(node):
-            self.problems.add(f"no element touches node {node}", did_you_mean(node, self.nodes, "Check it."), place)
+            remedy = did_you_mean(node, self.nodes, "Write .charge VALUE NODE.")
+            self.problems.add(f"no element touches node {node}", remedy, _pointing_at(node, place))
         return node in self.nodes
 
     def element(self, name: str, place: Place) -> Element | None:
         key = name.lower()
         found = self.elements.get(key) or (self.elements.get(key[:-2]) if key.endswith((".c", ".l")) else None)
         if found is None and not self.is_unread(name):
-            remedy = did_you_mean(name, (element.name for element in self.flat.elements), "Name one of the netlist.")
+            remedy = did_you_mean(
+                name, (element.name for element in self.flat.elements), "Name an element, such as L1."
+            )
             self.problems.add(f"unknown element {name}", remedy, _pointing_at(name, place))
         return found
 

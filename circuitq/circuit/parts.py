@@ -68,7 +68,7 @@ def _single(statement: Statement, words: list[Word], key: Word) -> Expression:
 def _node(statement: Statement, word: Word) -> str:
     if "," in word.text:
         comma = DECIMAL_COMMA.search(word.text)
-        remedy = "Part the nodes with spaces." + (f" {COMMA_REMEDY}" if comma else "")
+        remedy = "Separate names with spaces." + (f" {COMMA_REMEDY}" if comma else "")
         raise refusal(f"a name cannot have a comma: {quoted(word.text)}", remedy, statement.place(word))
     if not word.text.isprintable() or "\ufffd" in word.text or '"' in word.text:
         remedy = "Remove it, and save the file as UTF-8."
@@ -90,7 +90,7 @@ def _element(statement: Statement) -> Element:
     if values and not is_source:
         if kind.value not in entry.main:
             cause = f"did not expect {quoted(statement.values[0].text)} here"
-            raise refusal(cause, f"A {entry.noun} reads {entry.example}.", statement.place(statement.values[0]))
+            raise refusal(cause, f"Write it like {entry.example}.", statement.place(statement.values[0]))
         pairs.insert(0, (Word(kind.value, statement.values[0].offset), statement.values))
     settings: dict[str, Expression] = {}
     given: dict[str, str] = {}
@@ -131,7 +131,10 @@ def _unknown_key(entry: Type, typed: str, place: Place) -> CircuitError:
     remedy = f"It takes {', '.join(keys)}."
     if typed.lower() == "ic":
         remedy = "A netlist has no initial conditions: leave it out."
-    return refusal(f"a {entry.noun} has no setting {quoted(typed)}", did_you_mean(typed, keys, remedy), place)
+    elif typed.lower() in ("ng", "charge"):
+        remedy = f"An offset charge belongs to a node. {FORMS['.charge']}"
+    cause = f"{'an' if entry.noun[0] in 'aeiou' else 'a'} {entry.noun} has no setting {quoted(typed)}"
+    return refusal(cause, did_you_mean(typed, keys, remedy), place)
 
 
 def _coupling(statement: Statement) -> Coupling:
@@ -156,6 +159,8 @@ def _bias(statement: Statement) -> LoopFlux | NodeCharge:
     names = [_node(statement, word._replace(text=word.text.rstrip(",") or ",")) for word in words[length:]]
     if not names or any(word.arguments is not None or word.text[0] in "{'" for word in words[length:]):
         raise refusal("the value comes first, and then what it applies to", FORMS[f".{statement.kind}"])
+    if statement.kind == "flux" and (number := next((w for w in words[length:] if NUMBER.fullmatch(w.text)), None)):
+        raise refusal(f"expected an element's name, not {quoted(number.text)}", FORMS[".flux"], statement.place(number))
     signal = parse_signal(statement, words[:length], statement.place())
     if statement.kind == "charge":
         return NodeCharge(signal, names[0], statement.place())

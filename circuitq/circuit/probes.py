@@ -46,7 +46,7 @@ def find_probe(network: Network, text: str) -> Probe:
         return Probe(name, quantity, ((branches.get(first.lower() + _OWN_STORE.get(quantity, ""), index), 1),))
     if quantity != "V":
         names = ", ".join(branch.name for branch in network.branches[:20])
-        raise refusal(f"the probe {text.strip()} names no element that has a law", f"The circuit has {names}.")
+        raise refusal(f"the probe {text.strip()} names no element that can be probed", f"Choose from {names}.")
     start = _node(network, first, text)
     end = network.ground if second is None else _node(network, second, text)
     name = f"V({first})" if second is None else f"V({first},{second})"

@@ -145,6 +145,8 @@ def command(job: Job, target: str | None, show: str | None, levels: int | None, 
     """
     if target and job.swept:
         raise refusal("--netlist is for one point, not a sweep", "Use --set in place of --sweep.")
+    if show and not job.shared.plot:
+        warn("--show does nothing without --plot", "Add --plot FILE.", label="note")
     if target == "-" and (job.shared.output or job.shared.plot):
         raise refusal("--netlist - writes the netlist alone", "Name a file, or leave out -o and --plot.")
     if target:

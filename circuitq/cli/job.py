@@ -73,6 +73,7 @@ class Job:
         """The netlist, with `--set` applied."""
         from circuitq.api.design import load, loads
         from circuitq.api.grid import parse_settings
+        from circuitq.circuit.build import note_loose_ends
 
         if self.shared.netlist == "-":
             design = loads(self.text, name="<stdin>", folder=self.folder)
@@ -80,6 +81,7 @@ class Job:
             design = load(self.shared.netlist)
         self.files = [path for path in design.circuit.files if path != "<stdin>"]
         self.output.protect(self.files)
+        note_loose_ends(design.circuit)
         return design.with_parameters(parse_settings(self.shared.settings))
 
     @functools.cached_property

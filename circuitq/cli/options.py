@@ -10,8 +10,8 @@ import click
 
 from circuitq.cli.group import write_examples
 from circuitq.cli.job import Job, Shared
-from circuitq.errors import CircuitError
-from circuitq.netlist.measures import Measure, read
+from circuitq.errors import CircuitError, warn
+from circuitq.netlist.measures import TEMPERATURE, Measure, read
 from circuitq.netlist.numbers import parse_quantity
 
 if TYPE_CHECKING:
@@ -46,12 +46,15 @@ class Measured(click.ParamType):
         self.measure, self.zero = measure, zero
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        flag = param.opts[0] if param else ""
         try:
-            number = read(parse_quantity(str(value)), self.measure, param.opts[0] if param else "")
+            number = read(parse_quantity(str(value)), self.measure, flag)
         except CircuitError as error:
             self.fail(f"{error.problems[0].cause}. {error.problems[0].remedy}", param, ctx)
         if number < 0 or not (number or self.zero):
             self.fail(f"{value} must be {'zero or more' if self.zero else 'more than zero'}.", param, ctx)
+        if self.measure is TEMPERATURE and number >= 10 and str(value).strip()[-1].isdigit():
+            warn(f"{flag}: a bare number is in kelvin, so this is {number:g} K", f"Write {number:g}mK or {number:g}K.")
         return number
 
 

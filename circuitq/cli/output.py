@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 ENDINGS = {".yaml": "yaml", ".yml": "yaml", ".csv": "csv", ".json": "json", ".txt": "text", ".tex": "latex"}
 ENDINGS |= {".svg": "svg", ".pdf": "pdf", ".png": "png", ".cir": "netlist"}
+_NEVER_WRITTEN = ".xlsx .xls .ods .tsv .npy .npz .h5 .hdf5 .mat .pkl .parquet .xml .html .jpg .jpeg .eps .tif .gz .zip"
 
 
 class Output:
@@ -115,13 +116,14 @@ def _modified(paths: Iterable[str]) -> dict[str, float]:
 
 def _format_of(path: str, formats: Sequence[str]) -> str:
     ending = os.path.splitext(path)[1].lower()
-    format = ENDINGS.get(ending, formats[0])
+    format = ENDINGS.get(ending, ending if ending in _NEVER_WRITTEN.split() else formats[0])
     if format in formats:
         return format
     if format == "text":
         return formats[0]
-    endings = ", ".join(ending for ending, name in ENDINGS.items() if name in formats)
-    raise refusal(f"this command cannot write {ending} files such as {path}", f"End the name in one of {endings}.")
+    *others, last = (ending for ending, name in ENDINGS.items() if name in formats)
+    remedy = f"End the name in {', '.join(others)} or {last}." if others else f"End the name in {last}."
+    raise refusal(f"this command cannot write {ending} files such as {path}", remedy)
 
 
 def _redirected_output() -> str | None:

@@ -16,6 +16,22 @@ SKIPPED = dict.fromkeys(f"{_ANALYSES} .option .options .opt .control .nodeset .f
 _SCQUBITS = re.compile(r"""\s*(branches\s*:\s*(#|$|\[)|-\s*\[\s*["']?(JJ\d*s?|ML|L|C)["']?\s*,)""")
 _JOSIM = re.compile(r"\s*(\.model\s+\S+\s+jj\b|b\w*\d\w*\s+\w+\s+\w+\s+(\w+\s+)?\w*jj\w*(\s+\w+\s*=|\s*$))", re.I)
 
+_OPENINGS = {
+    r'(\{\s*")?format"?: *\d+,?\s+"?command"?:': (
+        "a result of circuitq",
+        "Name the netlist that it was made from, or run it again with `circuitq regress`.",
+    ),
+    r"\{\\rtf\d": ("rich text", "Save it as plain text."),
+    r"Version [\d.]+\s+SHEET ": ("an LTspice schematic", "Export its SPICE netlist."),
+}
+
+
+def other_kind(lines: list[str]) -> tuple[str, str] | None:
+    """What the file is and what to do about it, if its first lines show that it holds no netlist of any tool."""
+    start = " ".join(line[:40] for line in lines[:3])
+    likely = start.startswith(("format", "{", "Version"))
+    return next((said for pattern, said in _OPENINGS.items() if likely and re.match(pattern, start)), None)
+
 
 def foreign_format(lines: list[str]) -> tuple[str, int] | None:
     """The tool, scqubits or JoSIM, that the lines are written for, and the number of the line that shows it."""

@@ -88,9 +88,17 @@ def read(quantity: Quantity, measure: Measure, subject: str = "", place: Place |
     doubt = _trap(quantity, measure) if quantity.marks > numbers.STATED else None
     if value and (not is_firm(quantity) or quantity.marks & numbers.INFERRED):
         doubt = _slip(quantity, measure, value) or doubt
+    if measure is FLUX and quantity.dimension == BARE and _is_angle(value):
+        doubt = f"a flux of {value:.6g} Φ0 looks like an angle", "A flux is in flux quanta: write 0.5 for a phase of π."
     if doubt:
         warn(f"{subject}: {doubt[0]}" if subject else doubt[0], doubt[1], place)
     return value
+
+
+def _is_angle(value: float) -> bool:
+    """Whether it is a small multiple of π/4."""
+    eighths = abs(value) * 4 / math.pi
+    return 0.5 < eighths < 33 and abs(eighths - round(eighths)) < 1e-12
 
 
 def _trap(quantity: Quantity, measure: Measure) -> tuple[str, str] | None:

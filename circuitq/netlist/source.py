@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from circuitq.errors import CircuitError, Place, refusal, warn
 from circuitq.netlist import limits
 from circuitq.netlist.decode import plain_lines
-from circuitq.netlist.foreign import SKIPPED, foreign_format
+from circuitq.netlist.foreign import SKIPPED, foreign_format, other_kind
 from circuitq.netlist.includes import Includes
 from circuitq.netlist.lines import Line, join_lines
 from circuitq.netlist.problems import Problems
@@ -56,9 +56,11 @@ class _Reader:
 
     def read(self, text: str, name: str, folder: str, chain: tuple[str, ...]) -> None:
         physical = plain_lines(text)
+        if other := other_kind(physical):
+            raise refusal(f"this is {other[0]}, not a netlist", other[1], Place(name))
         if foreign := foreign_format(physical):
             tool, number = foreign
-            remedy = f"Convert it first: circuitq import {name} -o circuit.cir"
+            remedy = f"Convert it first: circuitq import {'FILE' if name.startswith('<') else name} -o circuit.cir"
             raise refusal(f"this is a {tool} file, not a netlist", remedy, Place(name, number, 1, physical[number - 1]))
         lines = []
         for line in join_lines(physical, name, self.problems):

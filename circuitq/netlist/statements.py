@@ -31,6 +31,10 @@ FORMS = {
 }
 DIRECTIVES = [name for name in FORMS if name[0] == "."]
 LETTERS = "CLJQKRZYVIWX"
+_IN_PLACE_OF = {
+    "M": "A mutual inductance reads K1 L1 L2 M=1nH.",
+    "T": "Write a transmission line as a ladder of L and C, or as a resistor if it is matched.",
+}
 
 
 class Word(NamedTuple):
@@ -201,4 +205,6 @@ def unknown_element(name: str, place: Place) -> CircuitError:
     remedy = f"An element's name starts with one of {' '.join(LETTERS)}, and a comment with *."
     if "." + name.lower() in DIRECTIVES:
         remedy = f"Did you mean .{name.lower()}?"
+    elif re.fullmatch(r"[MT]\d+", name.upper()):
+        remedy = _IN_PLACE_OF[name[0].upper()]
     return refusal(f"{quoted(name)} is no kind of element", remedy, place)

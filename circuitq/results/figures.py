@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
+import warnings
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from circuitq.errors import refusal
@@ -30,6 +33,14 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
+@contextlib.contextmanager
+def any_letters() -> Iterator[None]:
+    """A letter that the font lacks is a box in PDF and PNG, which needs no warning from Matplotlib as well."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+        yield
+
+
 def figure_format(path: str | os.PathLike[str]) -> str:
     """The format that a figure's file name asks for."""
     ending = os.path.splitext(path)[1].lower().lstrip(".")
@@ -43,7 +54,7 @@ def figure_bytes(figure: Figure, format: str, *, dpi: int = 200) -> bytes:
     import matplotlib
 
     stream = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "circuitq"}):
+    with matplotlib.rc_context({"svg.hashsalt": "circuitq"}), any_letters():
         figure.savefig(stream, format=format, dpi=dpi, metadata=_UNDATED[format])
     return stream.getvalue()
 

@@ -231,7 +231,7 @@ def check_impedances(network: Network, values: Values, sites: Sequence[Site], nu
             first = network.branches[site.branches[0]]
             warn(
                 f"the adiabatic picture is poor for {first.element}: at the gap of band {band.number}, "
-                f"{band.gap:.3g} GHz, it sees {seen / band.period**2:.3g} Ω, which is not large",
+                f"{band.gap:.3g} GHz, it sees {seen / band.period**2:.4g} Ω, which is not large",
                 f"The picture needs well over {RQ / band.period**2:.4g} Ω. Trust `circuitq spectrum` instead.",
                 first.place,
             )
