@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from circuitq.api.design import Design, Value, quantity
+from circuitq.api.design import Design, Value, quantity, require_design
 from circuitq.circuit.graph import Partition
 from circuitq.circuit.laws import Environment, Values
 from circuitq.circuit.network import Network, Role
@@ -53,7 +53,7 @@ class Average:
     psd: PowerSpectrum | None = field(default=None, repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Dynamics:
     """The averages, and the settings as they were used, in SI. `dynamics["I(R1)"]` is that probe's `Average`.
 
@@ -69,8 +69,12 @@ class Dynamics:
     dt: float
     trajectories: int
     window: str
-    state: Mapping[str, np.ndarray] = field(repr=False)
+    state: Mapping[str, np.ndarray]
     shortfall: str = ""
+
+    def __repr__(self) -> str:
+        means = ", ".join(f"{a.probe} = {a.mean:.6g} ± {a.stderr:.1g} {a.unit}" for a in self.averages[:4])
+        return f"<Dynamics: {means}{', …' * (len(self.averages) > 4)}>"
 
     def __getitem__(self, probe: str) -> Average:
         for average in self.averages:
@@ -116,9 +120,14 @@ def langevin(
     from circuitq.dynamics.plan import Request
     from circuitq.dynamics.simulation import simulate
 
+    require_design(design)
     counts = {"trace": trace, "histogram": histogram or 50 * bool(snapshots), "snapshots": snapshots, "psd": psd}
     _check_options(counts | {"trajectories": trajectories or 0}, noise, seed, tol)
     network, values = design.lower()
+    if not network.branches:
+        raise refusal(
+            "the circuit has only wires, so there is nothing to simulate", "Add an element, such as R1 1 0 50."
+        )
     named = [probes] if isinstance(probes, str) else probes
     chosen = list(
         {p.name: p for p in (find_probe(network, text) for text in named or _default_probes(network))}.values()

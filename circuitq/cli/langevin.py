@@ -89,7 +89,13 @@ def _count(flag: str, metavar: str, help: str) -> Any:
 
 
 @analysis("langevin", sweep=True, plot=True, rules=_rules, examples=EXAMPLES)
-@click.option("--probe", "probes", metavar="PROBE", multiple=True, help="I, V, Q or PHI of an element, or V of a node.")
+@click.option(
+    "--probe",
+    "probes",
+    metavar="PROBE",
+    multiple=True,
+    help="I, V, Q or PHI of an element, or V of a node. Repeatable.",
+)
 @click.option(
     "--noise",
     type=click.Choice(["quantum", "classical", "none"], case_sensitive=False),

@@ -165,6 +165,7 @@ def test_doubts_are_spoken(cli, netlist, options, words):
         ("QPS1 1 0 ES=9\nC1 1 0 10fF", ["QPS1", "no damping", "inductance"]),
         ("I1 0 1 1uA\nJ1 1 0 Ic=100uA\nZ1 1 0 {2 + s*5pH}", ["J1", "several solutions", "capacitance"]),
         ("I1 2 3 1nA\nR1 1 2 10k\nC1 3 1 20fF\nJ1 0 3 EJ=1", ["J1", "capacitance"]),
+        ("W1 1 0", ["only wires"]),
         ("V1 1 0 1\nV2 1 0 2\nR1 1 0 1", ["V2", "loop of voltage sources"]),
         ("I1 0 1 1nA\nI2 1 2 2nA\nR1 2 0 1", ["I1", "no way back"]),
     ],
