@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from circuitq.api.choices import close_circuit, named_limits
+from circuitq.api.design import Design, require_design
 from circuitq.api.passive import Passive, replace_sites, slow_hamiltonian
 from circuitq.api.spectrum import REMEDIES, make_request, refuse_without_modes
 from circuitq.circuit.flux_faces import listing
@@ -37,7 +38,6 @@ from circuitq.quantum.solve import solve
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from circuitq.api.design import Design
     from circuitq.quantum.adiabatic.rebuilt import Rebuilt
 
 _MOST_LEVELS = 100
@@ -170,6 +170,7 @@ def solve_adiabatic(
     request = replace(
         make_request(levels or 1, tol, "auto", None, None, max_memory, time_limit), started=time.monotonic()
     )
+    require_design(design)
     network, values = design.lower()
     parallel_groups(network)
     closed = close_circuit(design, limits=named_limits(short, gap)) if levels else None

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from circuitq.api.design import Design
+from circuitq.api.design import Design, require_design
 from circuitq.circuit.laws import Values, Waveform
 from circuitq.circuit.loops import is_planar, planar_loops
 from circuitq.circuit.network import Network, Role
@@ -26,6 +26,7 @@ def check(design: Design) -> dict[str, Any]:
 
     A circuit without a Hamiltonian or without bound states is no error here: the result says so under `problems`.
     """
+    require_design(design)
     network, values = design.lower()
     if network.charges:
         spread_offsets(network).check_neutral(values)

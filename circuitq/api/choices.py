@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from circuitq.api.design import Design, require_design
 from circuitq.circuit.laws import Values
 from circuitq.circuit.network import Network
 from circuitq.errors import refusal, warn
@@ -14,9 +14,6 @@ from circuitq.mechanics.formulation import Formulation, Name, formulate, natural
 from circuitq.mechanics.hamiltonian import Compiled, Hamiltonian, compile_circuit
 from circuitq.mechanics.lossless import Limit, Replacement, lossless
 from circuitq.results.tasks import shortage
-
-if TYPE_CHECKING:
-    from circuitq.api.design import Design
 
 FORMULATIONS: Mapping[str, Name | None] = {"auto": None, "loop": "loop", "node": "node", "mixed": "mixed"}
 
@@ -83,6 +80,7 @@ def close_circuit(
     memory: float = math.inf,
 ) -> Closed:
     """Take the lossless limit and find the Hamiltonian. `limits` says which resistors are shorts or gaps."""
+    require_design(design)
     network, values = design.lower()
     _note_drives(network, values)
     network, values, replacements = lossless(network, values, limits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from circuitq.circuit.build import parse_circuit, read_circuit
 from circuitq.circuit.laws import Values
@@ -38,6 +38,13 @@ class Design:
     def parameters(self) -> dict[str, float]:
         """Each `.param` with its present value: energies and frequencies in GHz, fluxes in Φ0, all else in SI."""
         return {name: shown(value)[0] for name, value in parameter_values(self.circuit, self.overrides).items()}
+
+    @property
+    def netlist(self) -> str:
+        """The text of a flat netlist with the present values, which `loads` reads back."""
+        from circuitq.circuit.writer import write_netlist
+
+        return write_netlist(settled(self))
 
     def with_parameters(self, values: Mapping[str, Value] | None = None, /, **more: Value) -> Design:
         """The same circuit with other values, as in `design.with_parameters(flux=0.25, EJ="8GHz")`."""
@@ -80,6 +87,19 @@ def loads(text: str, *, name: str = "<string>", folder: str | os.PathLike[str] |
     return Design(parse_circuit(text, name=name, folder=None if folder is None else os.fspath(folder)))
 
 
+def require_design(design: object) -> None:
+    """Say what to do if an analysis is handed a path or a text."""
+    if not isinstance(design, Design):
+        raise TypeError(f"expected a Design, not {type(design).__name__}: use circuitq.load(path) or loads(text)")
+
+
+def settled(design: Design) -> Circuit:
+    """The circuit, with each value that was set written into its `.param`."""
+    values = parameter_values(design.circuit, design.overrides)
+    given = {name: parse_expression(str(values[name])) for name in design.overrides}
+    return replace(design.circuit, parameters={**design.circuit.parameters, **given})
+
+
 def quantity(value: Value, subject: str) -> Quantity:
     """A value as a netlist would read it. `subject` names it in a message."""
     if isinstance(value, Quantity):
@@ -87,6 +107,8 @@ def quantity(value: Value, subject: str) -> Quantity:
     try:
         if isinstance(value, str):
             return parse_expression(value).evaluate()
+        if value is None or isinstance(value, list | tuple) or getattr(value, "shape", None):
+            raise refusal(f"expected one value, not {type(value).__name__}", "For several, use circuitq.sweep.")
         if isinstance(value, complex) or not math.isfinite(value):
             raise refusal(f"{value} is not a finite real number", "Give a number such as 0.5, or text such as '9GHz'.")
         return parse_expression(repr(float(value))).evaluate()

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from circuitq.api.design import Design
+from circuitq.api.design import Design, require_design
+from circuitq.errors import refusal
 from circuitq.mechanics.formulation import subgraph
 from circuitq.results.figures import any_letters, figure_bytes, figure_format
 from circuitq.results.files import write_whole
@@ -49,7 +50,7 @@ def draw(
     nodes: bool = False,
     loops: bool = False,
     mixed: bool = False,
-    loop_branches: Sequence[str] | None = None,
+    loop_branches: Sequence[str] | str | None = None,
     dual: bool = False,
     layout: Literal["netlist", "auto"] = "netlist",
 ) -> Schematic:
@@ -60,6 +61,11 @@ def draw(
     """
     from circuitq.results.schematic.render import render
 
+    require_design(design)
+    if layout not in ("netlist", "auto"):
+        raise refusal(f"there is no layout called {layout!r}", "Choose netlist or auto.")
+    if isinstance(loop_branches, str):
+        loop_branches = loop_branches.replace(",", " ").split()
     network, _ = design.lower()
     inside = subgraph(network, "mixed", loop_branches) if mixed or loop_branches is not None else ()
     with any_letters():

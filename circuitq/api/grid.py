@@ -125,6 +125,8 @@ def _read(name: str, values: Any) -> tuple[list[Quantity], int | None]:
             raise refusal(f"the count of the sweep of {name} is {quoted(digits)}, not a whole number from 1 up", _FORMS)
     elif isinstance(values, str):
         values = re.split(r",(?![^()]*\))", values)
+    elif not isinstance(values, Iterable):
+        values = [values]
     listed = [quantity(value, f"sweep of {name}") for value in itertools.islice(values, MOST_POINTS + 1)]
     if not listed:
         raise refusal(f"the sweep of {name} has no values", "Give at least one.")

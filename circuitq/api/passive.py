@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from circuitq.api.choices import Closed, close_circuit
-from circuitq.api.design import Design
+from circuitq.api.design import Design, settled
 from circuitq.circuit.flux_faces import listing
 from circuitq.circuit.lower import parameter_values
 from circuitq.circuit.passive import Slip, passive_circuit
@@ -18,7 +18,6 @@ from circuitq.circuit.writer import write_netlist
 from circuitq.errors import CircuitWarning
 from circuitq.mechanics.hamiltonian import Hamiltonian
 from circuitq.mechanics.pairs import CHARGE
-from circuitq.netlist.expressions import parse_expression
 from circuitq.quantum.adiabatic.bands import Band
 from circuitq.quantum.adiabatic.junctions import Site
 
@@ -55,9 +54,7 @@ def replace_sites(design: Design, sites: Sequence[Site], bands: Sequence[Band]) 
         for s, band in zip(sites, bands, strict=True)
     ]
     values = parameter_values(design.circuit, design.overrides)
-    given = {name: parse_expression(str(values[name])) for name in design.overrides}
-    circuit = replace(design.circuit, parameters={**design.circuit.parameters, **given})
-    circuit, names, fixed = passive_circuit(circuit, design.lower()[0], values, slips)
+    circuit, names, fixed = passive_circuit(settled(design), design.lower()[0], values, slips)
     return Passive(Design(circuit), bands, names, fixed)
 
 

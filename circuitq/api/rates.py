@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from circuitq.api.design import Design, Value
+from circuitq.api.design import Design, Value, require_design
 from circuitq.api.noise import Noise, make_noise, measured
 from circuitq.api.spectrum import Spectrum, make_request, solve_spectrum
 from circuitq.circuit.laws import Environment, Values
@@ -171,6 +171,7 @@ def solve_rates(
     start: Spectrum | None = None,
 ) -> Rates:
     """`rates` for checked options, silent about a shortfall. `model` has the formulation and the lossless limits."""
+    require_design(design)
     network, values = design.lower()
     _check_environments(network, values)
     request = replace(request, levels=max(question.levels, question.pair[1] + 3), started=time.monotonic())

@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from circuitq.api.design import Design, Value
+from circuitq.api.design import Design, Value, require_design
 from circuitq.api.grid import at_point, make_grid
 from circuitq.errors import refusal
 from circuitq.results.executor import Executor
@@ -32,6 +32,7 @@ def sweep(
     its neighbour's result there. `jobs=None` uses every core; the analysis must then be picklable, and a script
     needs the usual `if __name__ == "__main__":`. The first point that fails raises its error.
     """
+    require_design(design)
     if not values:
         raise refusal("there is nothing to sweep", 'Name a parameter, as in {"flux": [0, 0.5]}.')
     grid = make_grid(design, values.items())

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from circuitq.api.choices import choose_formulation, named_limits
-from circuitq.api.design import Design
+from circuitq.api.design import Design, require_design
 from circuitq.errors import warn
 from circuitq.mechanics.census import bare_junctions
 from circuitq.mechanics.lossless import lossless
@@ -114,6 +114,7 @@ def lagrangian(
     `loop_branches` names the elements that the mixed formulation writes in loop charges, in place of the linear
     inductors. `reduced` eliminates every variable that has no kinetic term and a linear equation.
     """
+    require_design(design)
     network, values = design.lower()
     chosen = choose_formulation(design, network, formulation, loop_branches)
     printed = write_lagrangian(chosen, values, reduced=reduced)
@@ -136,6 +137,7 @@ def hamiltonian(
     `reduced` also removes conserved quantities and the mixed formulation's surplus pairs, which leaves the modes
     of the spectrum. A resistor that neither `short` nor `gap` names becomes whichever changes the circuit less.
     """
+    require_design(design)
     network, values, replacements = lossless(*design.lower(), named_limits(short, gap))
     chosen = choose_formulation(design, network, formulation, loop_branches)
     printed = (write_reduced_hamiltonian if reduced else write_hamiltonian)(chosen, values)

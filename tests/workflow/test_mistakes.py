@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import circuitq
+
 JUNCTION = "* Qubit\n.param f=0.5\nJ1 1 0 EJ=9 EC=2.5\n"
 QUBIT = JUNCTION + "L1 1 0 300nH flux={f}\n"
 
@@ -66,3 +68,25 @@ def test_a_result_is_not_taken_for_a_netlist(cli, here, name):
 def test_a_title_that_the_font_lacks_is_plotted_quietly(cli, here):
     assert not cli("spectrum", "-", "--plot", "waves.png", stdin=QUBIT.replace("Qubit", "量子")).stderr
     assert Path("waves.png").stat().st_size
+
+
+@pytest.mark.parametrize(
+    "name", ["check", "lagrangian", "hamiltonian", "spectrum", "dual", "adiabatic", "rates", "draw"]
+)
+def test_a_path_in_place_of_a_design_is_explained(name):
+    with pytest.raises(TypeError, match=r"circuitq\.load"):
+        getattr(circuitq, name)("fluxonium.cir")
+
+
+def test_several_values_for_one_parameter_point_to_sweep():
+    with pytest.raises(circuitq.CircuitError, match=r"circuitq\.sweep"):
+        circuitq.loads(QUBIT).with_parameters(f=[0, 0.5])
+
+
+@pytest.mark.parametrize(("name", "value"), [("T", "4K"), ("a", "8500MHz"), ("a", "30ueV"), ("EJ", 8.5), ("f", "1/3")])
+def test_the_dual_writes_a_set_value_as_it_was_understood(cli, name, value):
+    text = "* t\n.param EJ=9GHz a=9 T=20mK f=0\nJ1 1 0 EJ={EJ*a/9} EC=2\nL1 1 0 300n flux={f}\nR1 1 0 1meg T={T}\n"
+    written = circuitq.loads(cli("dual", "-", "--set", f"{name}={value}", stdin=text).stdout)
+    original = circuitq.loads(text).with_parameters({name: value})
+    assert written.parameters == pytest.approx(original.parameters, rel=1e-14)
+    assert circuitq.spectrum(written).energies == pytest.approx(circuitq.spectrum(original).energies, abs=2e-6)
