@@ -23,7 +23,8 @@ def symmetries(
     laws = list(laws)
     directions = kernel([*holds, *(form for form, period in laws if not period)], variables).free
     phases = [(form, period) for form, period in laws if period]
-    by_variable = {name: {} for name in variables} | transposed(enumerate(form for form, _ in phases))
+    columns = transposed(enumerate(form for form, _ in phases))
+    by_variable = {name: columns.get(name, {}) for name in variables} | columns
     moves = {name: combine(direction, by_variable) for name, direction in directions.items()}
     quantum, scale = ("Phi0", 1) if side == FLUX else ("qe", 2)
     periodic = []

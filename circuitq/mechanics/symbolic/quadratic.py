@@ -130,7 +130,8 @@ def _stored(glossary: Glossary, branch: int, pulls: Mapping[int, Form]) -> Form:
 
 def _blocks(glossary: Glossary, relations: Sequence[Relation]) -> list[list[Relation]]:
     """The connected blocks of P S Pᵀ."""
-    parts, first = Partition(len(relations)), {}
+    parts = Partition(len(relations))
+    first: dict[int, int] = {}
     for index, relation in enumerate(relations):
         for branch in relation.branches:
             parts.join(index, first.setdefault(branch, index))
@@ -195,9 +196,9 @@ def _inverse_form(
 
 def _two_by_two(entries: list[list[Form]], values: list[Form]) -> Term:
     (a, b), (_, d) = entries
-    top = [(1, f"{factor(entry)[1]}*{square(y)}") for entry, y in ((d, values[0]), (a, values[1])) if y]
+    top: list[Term] = [(1, f"{factor(entry)[1]}*{square(y)}") for entry, y in ((d, values[0]), (a, values[1])) if y]
     top[1:1] = [(-2 * sign, text) for sign, text in product(b, *values)]
-    shared = {atom: abs(weight) for atom, weight in b.items()}
+    shared: Form = {atom: max(weight, -weight) for atom, weight in b.items()}
     if len(set(b.values())) == 1 and all(a.get(atom) == d.get(atom) == weight for atom, weight in shared.items()):
         a, d = add(dict(a), shared, -1), add(dict(d), shared, -1)
         bottom = product(a, d) + product(shared, add(dict(a), d))  # the determinant, with nothing left to cancel
