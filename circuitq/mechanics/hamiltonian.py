@@ -1,6 +1,8 @@
 """The Hamiltonian in numbers: H = U(fluxes) + W(charges), in GHz.
 
 `compile_circuit` does the work that depends on the graph alone. `Compiled.hamiltonian` fills in one sweep point.
+Energies count from the least that the linear elements and sources can have. What a bias line stores is often 10¹¹ GHz,
+and would leave the levels no digits.
 """
 
 from __future__ import annotations
@@ -18,7 +20,7 @@ from circuitq.constants import CHARGE_UNIT, FLUX_UNIT, GHZ
 from circuitq.errors import refusal
 from circuitq.mechanics.energy import Array, Curve, Energy, Nonlinear, Wave
 from circuitq.mechanics.formulation import Formulation
-from circuitq.mechanics.modes import Mode, Reduction, reduce
+from circuitq.mechanics.modes import NONLINEAR, SOURCES, Mode, ModeKind, Reduction, reduce
 from circuitq.mechanics.offsets import Offsets, spread_offsets
 from circuitq.mechanics.pairs import FLUX, SIDES
 from circuitq.mechanics.sparse import Vector
@@ -61,7 +63,7 @@ class Filled:
     """A half at one point, with its constraints solved: each branch's variable is rows·y + shifts.
 
     Its force, the derivative of the energy by that variable, is stiff_rows·y + pulls, plus the slope of its law in
-    `laws`. The columns are all the pairs, the modes first.
+    `laws`. The columns are all the pairs, the modes first. The modes count from `origin`.
     """
 
     rows: Array
@@ -70,6 +72,7 @@ class Filled:
     pulls: Array
     laws: dict[int, Nonlinear]
     energy: Energy
+    origin: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,18 +112,34 @@ class Compiled:
             affine -= half.loose @ np.linalg.solve(pushed.T @ half.loose, forces)
         stiff = self._stiffen(side, values, affine)
         rows, shifts, pulls = affine[:, :count], affine[:, -1], stiff[:, -1] + tilts
+        held = np.array([not mode.is_bounded(side) for mode in self.reduction.modes])
+        quadratic = Energy(0.0, held * (pulls @ rows), rows.T @ stiff[:, :count])
+        origin = np.zeros(count)
+        if (idle := self._driven_modes[side]).any():  # a bias line may be displaced by a million quanta
+            origin = idle * quadratic.bottom
+            shifts, pulls = shifts + rows @ origin, pulls + stiff[:, :count] @ origin
+            quadratic = Energy(0.0, held * (pulls @ rows), quadratic.quadratic)
 
         laws = {
             index: nonlinear_law(side, self.network.branches[half.branches[index]], law, rows[index], shifts[index])
             for index, law in enumerate(own)
             if isinstance(law, Cosines | Formula)
         }
-        held = np.array([not mode.is_bounded(side) for mode in self.reduction.modes])
-        constant = float((0.5 * stiff[:, -1] + tilts) @ shifts)
-        constant += sum(float(law.profile(np.zeros(()))) for law in laws.values() if not law.vector.any())
+        fixed = sum(float(law.profile(np.zeros(()))) for law in laws.values() if not law.vector.any())
         moving = tuple(law for law in laws.values() if law.vector.any())
-        energy = Energy(constant, held * (pulls @ rows), rows.T @ stiff[:, :count], moving)
-        return Filled(affine[:, :-1], shifts, stiff[:, :-1], pulls, laws, energy)
+        energy = Energy(fixed - quadratic.floor, quadratic.linear, quadratic.quadratic, moving)
+        return Filled(affine[:, :-1], shifts, stiff[:, :-1], pulls, laws, energy, origin)
+
+    @cached_property
+    def _driven_modes(self) -> list[Array]:
+        """For each side that has a source, the extended modes that none of its nonlinear elements sees."""
+        extended = np.array([mode.kind is ModeKind.EXTENDED for mode in self.reduction.modes], bool)
+        masks = []
+        for side, half in enumerate(self.halves):
+            roles = [self.network.branches[branch].role for branch in half.branches]
+            seen = half.rows[[role is NONLINEAR[side] for role in roles], : len(extended)].any(axis=0)
+            masks.append(extended & ~seen & (SOURCES[side] in roles))
+        return masks
 
     def _stiffen(self, side: int, values: Values, matrix: Array) -> Array:
         """The inverse of the inductance or capacitance matrix, in GHz, times `matrix`."""
@@ -164,12 +183,16 @@ class Compiled:
                 }
                 if abs(sum(pushes.values())) > 1e-12 * sum(map(abs, pushes.values())):
                     sources = [self.network.branches[b] for b in sorted(pushes) if pushes[b]]
-                    names = " and ".join(source.element for source in sources)
+                    # A resistor that became a source only passes on the bias of the netlist's own.
+                    if not (sources := [source for source in sources if _is_source(source)]):
+                        laws = zip(self.network.branches, values.laws, strict=True)
+                        sources = [b for b, law in laws if _is_source(b) and isinstance(law, Waveform) and law.static]
+                    names = " and ".join(source.element for source in sources[:6])
                     drive, store, place = _HOLDERS[side]
                     raise refusal(
                         f"the steady {drive} of {names} meets no {store} that could hold it, "
                         "so the energy falls without limit and there are no bound states",
-                        f"Set {sources[0].element} to zero, put {place} it, or use `circuitq langevin`.",
+                        f"Set {sources[0].element} to zero, add {place} what it drives, or use `circuitq langevin`.",
                         sources[0].place,
                     )
 
@@ -178,6 +201,10 @@ class Compiled:
 def compile_circuit(formulation: Formulation) -> Compiled:
     """Reduce a formulation without resistors. Refuses a junction that lacks the parasitic it needs."""
     return Compiled(reduce(formulation), spread_offsets(formulation.network))
+
+
+def _is_source(branch: Branch) -> bool:
+    return branch.element.rpartition(".")[2][0] in "VIvi"
 
 
 def wavenumber(side: int, period: Fraction) -> float:

@@ -121,8 +121,8 @@ def packets(hamiltonian: Hamiltonian, places: tuple[Array, Array]) -> list[Well]
                 parts = (np.exp(1j * phases[:, None] * law.orders) * law.amplitudes).real
                 costs += np.tensordot(parts, np.expm1(-0.5 * (law.orders[:, None, None] * smears) ** 2), 1)
             else:
-                ends = sum(law.profile(phases[:, None, None] + sign * smears).real for sign in (-1, 1))
-                costs += np.nan_to_num(0.5 * ends - law.profile(phases).real[:, None, None], nan=1e300)
+                ends = sum(law.profile(phases[:, None, None] + sign * math.sqrt(3) * smears).real for sign in (-1, 1))
+                costs += np.nan_to_num((ends - 2 * law.profile(phases).real[:, None, None]) / 6, nan=1e300)
         costs[:, [mode.is_bounded(side) for mode in hamiltonian.modes]] += np.where(spreads > CELL[side] / 4, 1e300, 0)
     best = costs.argmin(axis=2)
     gains = np.take_along_axis(costs, best[..., None], axis=2)[..., 0]

@@ -146,7 +146,8 @@ def _first_axis(
     if isinstance(hint, Axis) and hint.mode == mode and hint.diagonal == side:
         return _within(make_axis(mode, centres, hint.reaches, side), hint.size + 1, levels)
     flux, charge = (
-        centre + (np.linspace(-0.5, 0.5, 9) if each == side else np.zeros(9)) * CELL[each]
+        centre
+        + (np.linspace(-0.5, 0.5, 9) if each == side and hamiltonian.energies[each].waves else np.zeros(9)) * CELL[each]
         for each, centre in enumerate(centres)
     )
     well = min(packets(hamiltonian, (flux[:, None], charge[:, None])), key=lambda well: well.energy)
@@ -186,19 +187,22 @@ def _grow(
         energy = hamiltonian.energies[side]
         top = trial.energies[-1] - scans[1 - side][1].min()
         low, high = _allowed(energy, points, values, top)
-        outside = max(axis.centres[side] - low, high - axis.centres[side]) > axis.reaches[side]
+        # A narrow well of the other side shows only once the grid resolves far more than its classical motion.
+        margin = 2.5 if hamiltonian.energies[1 - side].curves and not energy.curves else 1.0
+        outside = margin * max(axis.centres[side] - low, high - axis.centres[side]) > axis.reaches[side]
         if outside:
             missed = max(missed, float(np.ptp(trial.energies)), tolerance * 2)
             if energy.curves and axis.size > _WIDEST_SEARCH and escape_energy(hamiltonian, side) < top:
                 raise unbound(energy)
-        if outside or trial.ends[side] > share:
+        # A grid too coarse on one side spills over the ends of the other too, so mend the worse side first.
+        if outside or trial.ends[side] > max(share, 0.1 * trial.ends[1 - side]):
             reaches[side] *= _GROWTH if outside or trial.ends[side] > 300 * share else 1.1
             if energy.curves and high - low < FAR:
                 centres[side] += float(
                     np.clip((low + high) / 2 - centres[side], *(np.array([-0.2, 0.2]) * reaches[side]))
                 )
-    if (excess := trial.stencil.max() / share) > 1:
-        wanted = axis.reaches[1 - axis.diagonal] * min(2.0, 1.05 * excess ** (1 / (2 * order + 2)))
+    if (excess := trial.stencil.max() / share) > 1 and reaches[axis.diagonal] == axis.reaches[axis.diagonal]:
+        wanted = axis.reaches[1 - axis.diagonal] * min(4.0, 1.05 * excess ** (1 / (2 * order + 2)))
         reaches[1 - axis.diagonal] = max(reaches[1 - axis.diagonal], wanted)
     return (None if reaches == axis.reaches else make_axis(axis.mode, centres, reaches, axis.diagonal)), missed
 

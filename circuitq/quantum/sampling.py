@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -95,7 +96,7 @@ def grid_errors(
             if isinstance(law, Wave):
                 errors[side] += _SAFETY * _kick_error(axis, side, density, heights[side], law, weight)
             elif not axis.mode.is_lattice(1 - side):
-                errors[side] += _quadrature_error(axis, 1 - side, densities[1 - side], law, weight)
+                errors[side] += _roughness_error(axis, 1 - side, densities[1 - side], heights[side], law, weight)
     return errors
 
 
@@ -113,9 +114,17 @@ def _kick_error(axis: Axis, side: int, density: Array, height: float, wave: Wave
     return float(strengths @ wrapped + strengths**2 @ tails[shifts] / (4 * height))
 
 
-def _quadrature_error(axis: Axis, side: int, density: Array, curve: Curve, weight: float) -> float:
-    """Fourth differences of the fine samples vanish for a smooth law, and measure the kinks and steps of any other."""
+def _roughness_error(axis: Axis, side: int, density: Array, height: float, curve: Curve, weight: float) -> float:
+    """What a law has that is finer than the grid, where the states are: in second order, and in the quadrature."""
     fine = axis.fine_offsets(side)
     values = curve_values(curve, weight * fine)
-    roughness = np.abs(np.diff(np.minimum(values, values.min() + CEILING), 4))
-    return float(roughness @ np.interp(fine[2:-2], axis.offsets[side], density)) * axis.size / (4 * len(fine))
+    values = np.minimum(values - values.min(), CEILING)
+    # An envelope of the states so smooth that its own waves end well within the grid's.
+    lags = np.arange(axis.size // 2)
+    waves = np.fft.rfft(np.sqrt(density))[: len(lags)] * np.exp(-0.5 * (13 * lags / axis.size) ** 2)
+    waves *= np.exp(-1j * math.pi * lags * (1 / axis.size - 1 / len(fine)))
+    envelope = np.fft.irfft(waves, len(fine)) * math.sqrt(len(fine) / axis.size)
+    beyond = np.abs(np.fft.rfft(envelope * values, norm="ortho")[axis.size // 2 + 1 :])
+    # Fourth differences vanish for a smooth law, and measure the kinks and steps of any other.
+    quadrature = np.abs(np.diff(values, 4)) @ np.interp(fine[2:-2], axis.offsets[side], density)
+    return float(2 * _SAFETY * beyond @ beyond / height + quadrature * axis.size / (4 * len(fine)))

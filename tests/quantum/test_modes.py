@@ -8,7 +8,7 @@ import scipy.linalg
 from planar import quantum_netlist, random_netlist
 
 import circuitq
-from circuitq.constants import FLUX_UNIT, GHZ, QE
+from circuitq.constants import FLUX_UNIT, GHZ, PHI0, QE
 
 EXTENDED, RING, DUAL_RING, FINITE = "extended", "periodic in flux", "periodic in charge", "periodic in both"
 
@@ -76,6 +76,20 @@ def test_a_gate_voltage_is_an_offset_charge():
     assert gated.transitions == pytest.approx(offset.transitions, abs=2e-6)
 
 
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("L1 1 0 150nH|I1 0 b 5mA|L2 b 0 5nH|K1 L1 L2 M=0.1pH", f"L1 1 0 150nH flux={5e-16 / PHI0!r}"),
+        ("L1 1 0 150nH|I1 0 b 5mA|L2 b 0 5nH|K1 L1 L2 M=0.1pH|C2 b 0 1fF", f"L1 1 0 150nH flux={5e-16 / PHI0!r}"),
+        ("Cg 1 g 1aF|V1 g 0 1.3V|Cf g 0 1nF", f"Cg 1 0 1aF|.charge {-1.3e-18 / (2 * QE)!r} 1"),
+    ],
+)
+def test_the_energy_stored_in_a_bias_line_costs_no_digits(text, same):
+    biased, plain = (levels(f"J1 1 0 EJ=4 EC=1|{rest}") for rest in (text, same))
+    assert biased.transitions == pytest.approx(plain.transitions, abs=2e-6)
+    assert abs(biased.energies[0]) < 100
+
+
 def test_sources_that_cancel_leave_bound_states():
     balanced = levels("J1 1 0 EJ=9 EC=1|I1 0 1 2nA|I2 1 0 2nA")
     assert balanced.energies == pytest.approx(levels("J1 1 0 EJ=9 EC=1").energies, abs=2e-6)
@@ -86,6 +100,7 @@ def test_sources_that_cancel_leave_bound_states():
     [
         ("J1 1 0 EJ=9 EC=1|I1 0 1 2nA", "I1.*no bound states"),
         ("J1 1 0 EJ=9 EC=1|V1 1 0 2uV", "V1.*no bound states"),
+        ("J1 1 0 EJ=15 C=70fF|R1 1 2 10meg|V1 2 0 50mV", "V1.*no bound states"),
         ("C1 1 0 5fF", "no mode"),
         ("J1 1 0 EJ=9|QPS1 1 0 ES=2", "no mode"),
         ("J1 a b EJ=9 EC=1|.charge 0.2 a|.charge 0.1 b", "without ground"),

@@ -157,3 +157,16 @@ def test_a_limit_gives_the_best_values_and_an_honest_error(options, limit):
         result = levels(FLUXONIUM, **options)
     assert limit in result.shortfall and limit in str(caught[0].message)
     assert np.abs(result.energies - fluxonium_by_oscillator_states()).max() <= result.error + 1e-12
+
+
+def test_a_narrow_well_between_grid_points_is_found():
+    """The transitions are those of a Fourier grid of 899 points from −4 to 12."""
+    result = levels("C1 1 0 EC=0.02\nL1 1 0 energy={0.5*phi^2-72*exp(-(phi-10)^2/0.01)}")
+    assert result.transitions == pytest.approx(1.225529 + 0.4 * np.arange(5), abs=2e-6)
+
+
+def test_a_fast_ripple_is_felt():
+    law = levels("C1 1 0 EC=0.5\nL1 1 0 energy={0.5*phi^2+2*cos(40*phi)}")
+    junction = levels("J1 1 0 EC=0.5 EJ=-2 period=0.025\nL1 1 0 EL=1")
+    assert law.energies == pytest.approx(junction.energies, abs=law.error + junction.error)
+    assert law.energies[0] == pytest.approx(1 - 4 / (8 * 0.5 * 40**2), abs=1e-5)

@@ -136,7 +136,7 @@ def test_sympy_reads_the_same_normal_modes_from_every_expression(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_reduced_hamiltonian_is_the_one_that_is_solved(seed):
-    """Static fluxes and charges in their places, at random points, up to the direction of each mode."""
+    """Static fluxes and charges in their places, at random points, up to a constant and each mode's direction."""
     text = quantum_netlist(seed, nodes=3 + seed % 2, loops=2 + seed % 3, couplings=1, loop_fluxes=1)
     design = circuitq.loads(re.sub(r"(E[JS])=", r"period=2 \g<1>2=0.3 \1=", text, count=seed % 2) if seed % 2 else text)
     network, values = design.lower()
@@ -153,5 +153,5 @@ def test_the_reduced_hamiltonian_is_the_one_that_is_solved(seed):
             way = (-1) ** sign
             at = at | {f"phi_{mode.name}": way * x, f"q_{mode.name}": way * p}
             at = at | {f"Q_{mode.name}": way * p, f"Phi_{mode.name}": -way * x}
-        misses.append(np.abs(eval(record["hamiltonian"], at) / GHZ - expected).max())
+        misses.append(np.ptp(eval(record["hamiltonian"], at) / GHZ - expected))
     assert min(misses) < 1e-9

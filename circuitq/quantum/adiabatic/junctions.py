@@ -127,8 +127,8 @@ def _is_two_terminal(
     )
 
 
-def _thevenin(network: Network, values: Values, first: int, loop: list[int]) -> tuple[float, float, float]:
-    """C, q and W, in SI, such that the Lagrangian of capacitors and voltage sources is C V²/2 + q V + W.
+def _thevenin(network: Network, values: Values, first: int, loop: list[int]) -> tuple[float, float]:
+    """C and q, in SI, such that the Lagrangian of capacitors and voltage sources is C V²/2 + q V plus a constant.
 
     V is the voltage across the branch `first`, and the other nodes' potentials make the Lagrangian stationary.
     """
@@ -146,7 +146,7 @@ def _thevenin(network: Network, values: Values, first: int, loop: list[int]) -> 
     stiffness = drops.T @ (farads[:, None] / farads.max() * drops)
     system = np.block([[stiffness, fixed.T], [fixed, np.zeros((len(fixed),) * 2)]])
     unit, biased = (drops @ np.linalg.lstsq(system, targets)[0][: len(nodes)]).T
-    return float(farads @ unit**2), float(farads @ (unit * biased)), float(farads @ biased**2) / 2
+    return float(farads @ unit**2), float(farads @ (unit * biased))
 
 
 def _site(
@@ -154,7 +154,7 @@ def _site(
 ) -> Site:
     first = network.branches[group[0]]
     reference = threaded.get(group[0], {})
-    capacitance, charge, energy = _thevenin(network, values, group[0], loop) if loop else (0.0, 0.0, 0.0)
+    capacitance, charge = _thevenin(network, values, group[0], loop) if loop else (0.0, 0.0)
     waves, signs, inner = [], [], set[int]()
     for index in group:
         branch, law, own = network.branches[index], values.laws[index], threaded.get(index, {})
@@ -182,7 +182,6 @@ def _site(
         cause = f"{first.element} has no capacitance of its own across it, so it has no bands"
         raise refusal(cause, f"Give {first.element} its capacitance, with C= or EC=.", first.place)
     box = make_box(waves, signs, CHARGE_UNIT**2 / (2 * GHZ * capacitance))
-    box = replace(box, constant=box.constant - energy / GHZ)
     return Site(box, (*group, *loop), tuple(sorted(inner)), -charge / CHARGE_UNIT, ())
 
 

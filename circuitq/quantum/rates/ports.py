@@ -65,7 +65,8 @@ def find_ports(compiled: Compiled, values: Values, branches: Sequence[int]) -> P
         for port in members[side]:
             laws = list(quiet.laws)
             laws[branches[port]] = Waveform("dc", (1.0,))
-            shifts = compiled.fill(side, replace(quiet, laws=tuple(laws))).shifts
+            driven = compiled.fill(side, replace(quiet, laws=tuple(laws)))
+            shifts = driven.shifts - driven.rows[:, : len(driven.origin)] @ driven.origin
             fast[members[side], port] = -UNITS[side] * shifts[places[side]]
         other = filled[1 - side]
         stiffness = _relaxed(other.rows.T @ other.stiff_rows, moving) * (GHZ / UNITS[1 - side] ** 2)
