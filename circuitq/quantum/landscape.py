@@ -160,7 +160,7 @@ def _minima(hamiltonian: Hamiltonian, side: int, metric: Array, window: float, m
     points[:, bounded] -= np.round(points[:, bounded] / cell) * cell
     order = np.argsort(values)
     points = points[order[values[order] <= values.min() + window]]
-    distinct = []
+    distinct: list[Array] = []
     while len(points) and len(distinct) < most:
         distinct.append(points[0])
         apart = points - points[0]

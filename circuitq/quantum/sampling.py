@@ -58,7 +58,8 @@ def curve_operator(axis: Axis, side: int, curve: Curve, weight: float, is_potent
     if is_potential:
         values = np.minimum(values, values.min() + CEILING)
     else:
-        values = np.clip(values, *(sign * 100 * CEILING * abs(curve.scale) for sign in (-1, 1)))
+        most = 100 * CEILING * abs(curve.scale)
+        values = np.clip(values, -most, most)
     return axis.operator(side, values) if on_sites else axis.projected(side, values)
 
 

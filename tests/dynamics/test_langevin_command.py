@@ -52,7 +52,7 @@ def test_another_seed_gives_other_noise_and_more_trajectories_keep_the_first(sim
 
 def test_a_carried_state_shows_hysteresis(cli, netlists, tmp_path):
     words = ["--sweep", "I0=20uA,60uA,80uA,120uA", "--carry", "both", "--probe", "V(1)", "--format", "csv"]
-    rows = cli("langevin", netlists / "open" / "hysteresis.cir", *words, "--plot", tmp_path / "iv.svg").rows
+    rows = cli("langevin", netlists / "hysteresis.cir", *words, "--plot", tmp_path / "iv.svg").rows
     assert [row["direction"] for row in rows] == ["up"] * 4 + ["down"] * 4
     ohms = [float(row["mean"]) / float(row["I0"]) for row in rows]
     assert ohms == pytest.approx([0, 0, 0, 5, 5, 5, 5, 0], abs=0.1)

@@ -91,7 +91,7 @@ def test_standard_errors_match_the_scatter_over_seeds(simulate, trajectories):
 
 @pytest.mark.parametrize("noise", ["none", "classical"])
 def test_a_circuit_and_its_dual_have_one_curve_with_the_axes_exchanged(cli, netlists, noise):
-    path = netlists / "open" / "dual_shapiro_steps.cir"
+    path = netlists / "dual_shapiro_steps.cir"
     dual = cli("dual", path).stdout
     options = ["--sweep", "V0=20uV:140uV:4", "--noise", noise, "--temperature", "30mK", "--format", "csv", "-j", 1]
     options += ["--time", "60ns", "--trajectories", 32]
