@@ -76,8 +76,8 @@ def make_request(
         if count is not None and not (isinstance(count, int | np.integer) and 1 <= count <= most):
             raise refusal(f"{name} is {count!r}", f"Give a whole number from 1 to {most}.")
     for name, size in (("tol", tol), ("max_memory", memory), ("time_limit", seconds)):
-        if not size > 0:
-            raise refusal(f"{name} is {size!r}", "Give a number above zero.")
+        if isinstance(size, str) or not size > 0:
+            raise refusal(f"{name} is {size!r}", "Give a number above zero: GHz, bytes or seconds.")
     if order or points:
         if method == "product":
             raise refusal("--order and --points belong to Numerov's method", "Leave them out, or leave out --method.")
@@ -254,7 +254,7 @@ class Spectrum:
         return found
 
     def wavefunctions(self, *modes: str, variable: str | None = None, points: int | None = None) -> Wavefunctions:
-        """The wave functions along one or two modes (by default the first), in "flux" or in "charge".
+        """The wave functions along one or two modes (by default the first two), in "flux" or in "charge".
 
         The default variable is the one that the junctions' energies depend on.
         """

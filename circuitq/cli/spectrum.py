@@ -11,7 +11,7 @@ import click
 
 from circuitq.cli.job import Job
 from circuitq.cli.options import OUTPUT_FILE, Measured, analysis
-from circuitq.errors import refusal
+from circuitq.errors import refusal, warn
 from circuitq.netlist.measures import ENERGY, TIME
 from circuitq.results.memory import usable_memory
 from circuitq.results.outcome import Outcome, Report
@@ -167,6 +167,8 @@ def command(job: Job, wavefunctions: str | None, cut: str | None, variable: str 
     extras = {name: options.pop(name) for name in ("probes", "derivatives", "labels")}
     if wavefunctions or (job.shared.plot and not job.swept):
         extras |= {"cut": (cut or "").replace(",", " ").split(), "variable": variable, "file": wavefunctions}
+    elif cut or variable:
+        warn("--cut and --variable show only with --wavefunctions, or with the --plot of one point", label="note")
     solve = functools.partial(_solve, request=request, model=options, extras=extras)
     job.run(
         solve,

@@ -18,7 +18,7 @@ import numpy as np
 from circuitq.mechanics.energy import Array
 from circuitq.mechanics.hamiltonian import Hamiltonian
 from circuitq.quantum.axis import Axis, make_axis
-from circuitq.quantum.bases import cores_below
+from circuitq.quantum.bases import Choice, cores_below
 from circuitq.quantum.completeness import Clearance, search_bases, state_below
 from circuitq.quantum.eigen import BLOCKS, davidson, dense_lowest
 from circuitq.quantum.field import gridded, mean_field
@@ -96,39 +96,42 @@ class Refinement:
         started, before = time.monotonic(), self.last if self.rounds else None
         if before:
             self._renew_field(before)
-        least = min(self.room, 2 * self.count if self.last else 150)  # no first basis is cheaper than this one
-        choice = cores_below(self.field, [1.15 * self.window] * len(self.frame), self.count + 2, least, self.room)
-        if before:  # two modest rounds cost less than one that overshoots
+            # Two modest rounds cost less than one that overshoots.
             room = min(room, max(_MODEST, (3 + self.stalled) * before.dimension))
-        cramped, choice = choice.crowded, choice.with_room(int(min(room, self.room)))
-        if self.last:
-            # Where another round is cheap, aim well past the tolerance. Where it is dear, aim just past.
-            final = float(np.interp(math.log10(self.last.dimension), (3.3, 4.7), (0.3, 3.0)))
-            self.budget = min(self.budget, max(final, 1e-3 * before.excess if before else 0.0))
-            wishes = self.last.wishes
-            if self.stalled:  # the mean field misjudges what a function is worth, so let none go
-                worth = 10 * self.budget / (self.window + 1e-9)
-                wishes = [
-                    wish + worth * basis @ basis.conj().T for wish, basis in zip(wishes, self.last.bases, strict=True)
-                ]
-            choice = choice.with_wishes(wishes, self.window, self.budget / SAFETY)
-        else:
-            choice = choice.with_wells(self.wells)
+        least = min(self.room, 2 * self.count if self.last else 150)  # no first basis is cheaper than this one
+        cores = cores_below(self.field, [1.15 * self.window] * len(self.frame), self.count + 2, least, self.room)
+        choice = self._enriched(cores.with_room(int(min(room, self.room))), before)
         after = self._round(choice.bases())
-        if cramped:  # states as low as the levels were left out
+        if cores.crowded:  # states as low as the levels were left out
             self.last = after = replace(after, errors=after.errors + after.window)
-        if after.excess > 1 and before and after.excess > 0.4 * before.excess and after.axes == before.axes:
-            self.budget, self.stalled = (
-                self.budget / 3,
-                (not choice.crowded and after.excess > 0.7 * before.excess) or self.stalled,
-            )
-            if choice.crowded and room >= self.room and after.excess > 0.8 * before.excess:
-                self.limit = "memory"
-            elif after.rounding > 0.5 * self.request.tolerance or self.budget < 1e-7:
-                self.limit = "rounding"
+        if after.excess > 1 and before and after.axes == before.axes:
+            self._judge_progress(after.excess / before.excess, after.rounding, choice)
         if after.excess > 1 and self.request.time_left < time.monotonic() - started:
             self.limit = "time"
         return after
+
+    def _enriched(self, cores: Choice, before: Round | None) -> Choice:
+        if self.last is None:
+            return cores.with_wells(self.wells)
+        # Where another round is cheap, aim well past the tolerance. Where it is dear, aim just past.
+        final = float(np.interp(math.log10(self.last.dimension), (3.3, 4.7), (0.3, 3.0)))
+        self.budget = min(self.budget, max(final, 1e-3 * before.excess if before else 0.0))
+        wishes = self.last.wishes
+        if self.stalled:  # the mean field misjudges what a function is worth, so let none go
+            worth = 10 * self.budget / (self.window + 1e-9)
+            wishes = [wish + worth * old @ old.conj().T for wish, old in zip(wishes, self.last.bases, strict=True)]
+        return cores.with_wishes(wishes, self.window, self.budget / SAFETY)
+
+    def _judge_progress(self, ratio: float, rounding: float, choice: Choice) -> None:
+        """After a round that left this `ratio` of the error: ask for more, or give up."""
+        if ratio <= 0.4:
+            return
+        self.budget /= 3
+        self.stalled |= ratio > 0.7 and not choice.crowded
+        if choice.crowded and choice.room >= self.room and ratio > 0.8:
+            self.limit = "memory"
+        elif rounding > 0.5 * self.request.tolerance or self.budget < 1e-7:
+            self.limit = "rounding"
 
     def recover_missed(self) -> bool:
         """Look for a level that the rounds missed, and if there is one, take it in."""
