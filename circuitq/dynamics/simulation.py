@@ -47,31 +47,31 @@ def simulate(
     equations: Equations, probes: Sequence[Probe], request: Request, start: State | None, distribute: Map
 ) -> Simulation:
     """Simulate from `start`, or from rest. `distribute(function, batches)` is a map, perhaps over workers."""
-    session = _Session(equations, probes, request, start, distribute)
-    plan = session.explore()
-    check_validity(equations, session.stiffness, session.scales, session.noise)
+    attempts = _Attempts(equations, probes, request, start, distribute)
+    plan = attempts.explore()
+    check_validity(equations, attempts.stiffness, attempts.scales, attempts.noise)
     failures = extra = growths = 0
     before = np.full(len(probes), np.inf)
     while True:
         try:
-            found = session.attempt(plan)
+            found = attempts.attempt(plan)
         except DivergenceError as error:
             failures += 1
             if request.step or failures > 2:
-                raise session.diverged(error) from None
+                raise attempts.diverged(error) from None
             plan = plan.refined(4)
             continue
-        verdict, work = found.verdict, session.work(plan)
-        if failures < 4 and session.stiffen(found.tally):
+        verdict, work = found.verdict, attempts.work(plan)
+        if failures < 4 and attempts.stiffen(found.tally):
             failures += 1
             continue
-        room = max(2 * request.budget, (16 if request.time else 2) * session.first_work) / work
-        factor = max(verdict.refine, session.turn(found.tally) / FASTEST_TURN)
+        room = max(2 * request.budget, (16 if request.time else 2) * attempts.first_work) / work
+        factor = max(verdict.refine, attempts.turn(found.tally) / FASTEST_TURN)
         if not request.step and factor > 1 and room >= 2:
             plan = plan.refined(2 ** min(math.ceil(math.log2(min(factor, 16))), int(math.log2(room))))
-        elif not request.step and verdict.unmixed and (step := session.mixing_step(plan)) < plan.step / 2:
-            plan = first_plan(equations, request, session.scales, step, session.cost, session.noisy)
-        elif not request.step and verdict.polish and extra < 3 and 2 * work <= max(BUDGET, 4 * session.first_work):
+        elif not request.step and verdict.unmixed and (step := attempts.mixing_step(plan)) < plan.step / 2:
+            plan = first_plan(equations, request, attempts.scales, step, attempts.cost, attempts.noisy)
+        elif not request.step and verdict.polish and extra < 3 and 2 * work <= max(BUDGET, 4 * attempts.first_work):
             plan, extra = plan.refined(2), extra + 1
         elif not request.time and verdict.extend > 1 and growths < 3 and (room := request.budget / work) > 1.5:
             # A mean that keeps growing with the length of the run will never settle.
@@ -79,10 +79,10 @@ def simulate(
             before = np.abs(found.mean.value)
             plan = plan.extended(min(verdict.extend, room), request)
         else:
-            return session.concluded(found, plan)
+            return attempts.concluded(found, plan)
 
 
-class _Session:
+class _Attempts:
     """What stays the same from one run to the next."""
 
     def __init__(
