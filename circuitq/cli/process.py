@@ -34,7 +34,9 @@ def run_and_exit() -> NoReturn:
     """Run the command line, and end the process with its status."""
     gc.set_threshold(100_000, 20, 20)  # Imports make many objects and no garbage.
     words = sys.argv[1:]
-    if words[:1] in (["regress"], ["langevin"]) or any(word.startswith("--sweep") for word in words):
+    in_parallel = words[:1] in (["regress"], ["langevin"]) or any(word.startswith("--sweep") for word in words)
+    # BLAS threads gain a single point little, and cost it dearly on a busy machine, so they must be asked for.
+    if in_parallel or not any(name.endswith("_NUM_THREADS") for name in os.environ):
         limit_for_good()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
