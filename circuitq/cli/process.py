@@ -15,6 +15,7 @@ from types import FrameType
 from typing import Any, NoReturn
 
 from circuitq.errors import CircuitWarning
+from circuitq.results.memory import keep_freed_memory
 from circuitq.results.progress import say
 from circuitq.results.tasks import diagnose, warning_text
 from circuitq.results.threads import limit_for_good
@@ -33,6 +34,7 @@ class Stopped(BaseException):
 def run_and_exit() -> NoReturn:
     """Run the command line, and end the process with its status."""
     gc.set_threshold(100_000, 20, 20)  # Imports make many objects and no garbage.
+    keep_freed_memory()
     words = sys.argv[1:]
     in_parallel = words[:1] in (["regress"], ["langevin"]) or any(word.startswith("--sweep") for word in words)
     # BLAS threads gain a single point little, and cost it dearly on a busy machine, so they must be asked for.

@@ -42,7 +42,7 @@ def davidson(
 
     `targets` gives the error allowed for each value. The iteration also ends when `stop` says so.
     """
-    capacity = max(BLOCKS * count, len(start) + count)
+    capacity = max(BLOCKS * count, len(start) + (1 if len(diagonal) > 20_000 else 2) * count)
     basis, images = (np.empty((capacity, len(diagonal)), start.dtype) for _ in range(2))
     small = np.zeros((capacity, capacity), start.dtype)
     used, fresh, earlier = 0, start, np.zeros((0, 0))

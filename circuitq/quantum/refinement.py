@@ -31,6 +31,7 @@ from circuitq.quantum.rounds import SAFETY, Round, measure
 from circuitq.quantum.terms import Terms
 
 _DIRECT = (400, 90)  # the largest matrices diagonalised whole: without a good start, and with one
+_WHOLE = 700
 _SEARCH_ROOM = 100_000
 _MODEST = 200_000
 _START_UP = 1.2e8  # the bytes of Python and NumPy themselves
@@ -98,6 +99,8 @@ class Refinement:
             self._renew_field(before)
             # Two modest rounds cost less than one that overshoots.
             room = min(room, max(_MODEST, (3 + self.stalled) * before.dimension))
+        if math.prod(map(len, self.field.rungs)) <= min(_WHOLE, self.room):
+            return self._whole_round()
         least = min(self.room, 2 * self.count if self.last else 150)  # no first basis is cheaper than this one
         cores = cores_below(self.field, [1.15 * self.window] * len(self.frame), self.count + 2, least, self.room)
         choice = self._enriched(cores.with_room(int(min(room, self.room))), before)
@@ -107,6 +110,16 @@ class Refinement:
         if after.excess > 1 and before and after.axes == before.axes:
             self._judge_progress(after.excess / before.excess, after.rounding, choice)
         if after.excess > 1 and self.request.time_left < time.monotonic() - started:
+            self.limit = "time"
+        return after
+
+    def _whole_round(self) -> Round:
+        """On grids this small, keeping every state costs less than choosing among them."""
+        self.budget = 4.0  # the eigensolver may use most of the tolerance
+        before, after = self.last if self.rounds else None, self._round(self.field.ladders)
+        if after.excess > 1 and before and after.axes == before.axes and after.excess > 0.5 * before.excess:
+            self.limit = "rounding"
+        if after.excess > 1 and self.request.time_left < 0:
             self.limit = "time"
         return after
 

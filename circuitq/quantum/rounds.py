@@ -12,7 +12,7 @@ from circuitq.quantum.eigen import ROUNDING
 from circuitq.quantum.field import Field
 from circuitq.quantum.grids import reach_errors
 from circuitq.quantum.residuals import Residuals
-from circuitq.quantum.terms import Terms, act_all
+from circuitq.quantum.terms import Terms, act_all, unfolded
 
 SAFETY = 4.0
 """The reported error is this many times the second-order estimate."""
@@ -75,22 +75,30 @@ class Round:
 def measure(field: Field, kept: Terms, bases: list[Array], solved: tuple[Array, Array, Array], targets: Array) -> Round:
     """Weigh what lies outside the bases. `solved` has the eigenvalues of `kept`, its eigenvectors, and their errors."""
     (energies, vectors, unsolved), grid = solved, field.grid
-    residuals = Residuals(grid.terms, kept, bases)
     heights = energies - energies[0]
-    estimates, densities, wishes, ends = np.zeros(len(energies)), [], [], []
-    for mode, gram in enumerate(residuals.overlaps(vectors)):
-        basis, ladder, rungs = bases[mode], field.ladders[mode], field.rungs[mode]
+    estimates, wishes, ends = np.zeros(len(energies)), [], []
+    if all(len(basis) == basis.shape[1] for basis in bases):  # nothing lies outside
+        parts = [unfolded(vectors, kept.sizes, mode) for mode in range(len(bases))]
+        residuals, grams = None, [part @ part.conj().transpose(0, 2, 1) for part in parts]
+    else:
+        residuals = Residuals(grid.terms, kept, bases)
+        grams = residuals.overlaps(vectors)
+    densities = []
+    for mode, (basis, gram) in enumerate(zip(bases, grams, strict=True)):
         own = gram[:, : basis.shape[1], : basis.shape[1]]
-        factors = ladder.conj().T @ residuals.factors(mode)
-        # The least that a function outside can cost is its own rung, with every other mode at rest.
-        gaps = np.maximum(rungs - heights[:, None], 0.1 * heights[-1] + 1e-3 * rungs + 1e-12)
-        pushed = (factors @ gram) / gaps[:, :, None]
-        estimates += np.abs(pushed.reshape(len(pushed), -1) @ factors.conj().ravel())
-        lacking = np.tensordot(pushed, factors.conj() / (gaps * targets[:, None])[:, :, None], ((0, 2), (0, 2)))
-        wishes.append(ladder @ lacking @ ladder.conj().T + basis @ np.tensordot(1 / targets, own, 1) @ basis.conj().T)
+        weighed = own / targets[:, None, None]
         densities.append(basis @ own.mean(axis=0) @ basis.conj().T)
-        weighed = (targets[0] / targets)[:, None, None] * own
-        ends.append(reach_errors(grid.energies, grid.axes[mode], mode, basis, weighed, float(heights[-1])))
+        wishes.append(basis @ weighed.sum(axis=0) @ basis.conj().T)
+        ends.append(reach_errors(grid.energies, grid.axes[mode], mode, basis, targets[0] * weighed, float(heights[-1])))
+        if residuals:
+            ladder, rungs = field.ladders[mode], field.rungs[mode]
+            factors = ladder.conj().T @ residuals.factors(mode)
+            # The least that a function outside can cost is its own rung, with every other mode at rest.
+            gaps = np.maximum(rungs - heights[:, None], 0.1 * heights[-1] + 1e-3 * rungs + 1e-12)
+            pushed = (factors @ gram) / gaps[:, :, None]
+            estimates += np.abs(pushed.reshape(len(pushed), -1) @ factors.conj().ravel())
+            lacking = np.tensordot(pushed, factors.conj() / (gaps * targets[:, None])[:, :, None], ((0, 2), (0, 2)))
+            wishes[-1] = wishes[-1] + ladder @ lacking @ ladder.conj().T
     scale = abs(grid.terms.constant) + sum(float(np.abs(matrix.diagonal()).max()) for matrix in grid.terms.local)
     errors = SAFETY * estimates + unsolved + np.sum(ends) + ROUNDING * scale
     return Round(

@@ -1,11 +1,14 @@
-"""How much memory the machine can give, so that a solver stops before the system stops it."""
+"""The process's memory: how much the machine can give, and how it is handed back."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 import os
+import sys
 from functools import lru_cache
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 @lru_cache(maxsize=1)
@@ -21,3 +24,14 @@ def usable_memory() -> float:
 
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return 0.8 * min(limit for limit in limits if limit > 0)
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc from handing arrays back to the system: the page faults cost a sweep a tenth of its time."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(AttributeError, OSError):
+            library = ctypes.CDLL(None)
+            library.mallopt(_M_MMAP_THRESHOLD, 16 << 20)
+            library.mallopt(_M_TRIM_THRESHOLD, 64 << 20)
