@@ -22,7 +22,7 @@ def _judge(seed):
     warnings.simplefilter("ignore", circuitq.CircuitWarning)
     design = random_design(seed)
     solve = functools.partial(circuitq.spectrum, design)
-    tight = solve(levels=10, tol=1e-9)
+    tight = solve(levels=10, tol=1e-9, time_limit=120)
     results = [solve(**options) for options in [{}, *other_formulations(design)]]
     shares = [((np.abs(r.energies - tight.energies[:6]) - tight.errors[:6]) / r.errors).max() for r in results]
     kinds = {element.kind.value for element in design.circuit.elements}
@@ -36,8 +36,8 @@ def run(bench):
     worst = np.array([max(each) for each in shares])
     bench.table(
         "Reported errors on random circuits, six levels to 1e-6 GHz",
-        ["Circuits", "With both kinds of junction", "Runs, over all formulations", "Largest error of a tight run, GHz"],
-        [[count, sum(both), sum(map(len, shares)), float(max(tight))]],
+        ["Circuits", "With both kinds of junction", "Runs, over all formulations", "Tight runs within 1e-8 GHz"],
+        [[count, sum(both), sum(map(len, shares)), sum(error <= 1e-8 for error in tight)]],
     )
     bench.target("circuits that reach the tolerance", int((np.array(errors) <= 1e-6).sum()), at_least=count)
     bench.target("circuits whose every error covers the distance", int((worst <= 1).sum()), at_least=count)

@@ -15,7 +15,7 @@ from circuitq.quantum.frames import in_frame, local_frame, other_frames
 from circuitq.quantum.landscape import escape_energy, finite_values, stiffness, unbound
 from circuitq.quantum.refinement import Refinement
 from circuitq.quantum.request import Levels, Request
-from circuitq.quantum.rounds import Round
+from circuitq.quantum.rounds import SAFETY, Round
 from circuitq.quantum.states import GridStates
 
 _WEAK = 0.15  # below this relative coupling, no other coordinates are tried
@@ -77,14 +77,18 @@ def _race(hamiltonian: Hamiltonian, request: Request) -> tuple[str, Refinement]:
     for margin in (30.0, 1.0):
         if len(runs) == 1:
             break
-        scores = {}
+        rounds = {}
         for name, run in runs.items():
-            last = run.advance(_TRIAL_ROOM)
-            scores[name] = (
-                max(float(last.estimates[: request.levels].max()), 0.1 * request.tolerance) * last.dimension**3
-            )
+            rounds[name] = run.advance(_TRIAL_ROOM)
             if run.done and not run.limit:
                 return name, run
+        # A frame whose levels lie above another's is that far off, whatever its own estimate says.
+        heights = {name: float(last.energies[: request.levels].mean()) for name, last in rounds.items()}
+        scores = {
+            name: (float(last.errors[: request.levels].max()) + SAFETY * (heights[name] - min(heights.values())))
+            * last.dimension**3
+            for name, last in rounds.items()
+        }
         best = min(scores, key=scores.__getitem__)
         # A frame that does just as well as the best is the same in all but name.
         runs = {

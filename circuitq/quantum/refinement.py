@@ -99,7 +99,8 @@ class Refinement:
             self._renew_field(before)
             # Two modest rounds cost less than one that overshoots.
             room = min(room, max(_MODEST, (3 + self.stalled) * before.dimension))
-        if math.prod(map(len, self.field.rungs)) <= min(_WHOLE, self.room):
+        sizes = [axis.size for axis in self.field.grid.axes]
+        if math.prod(sizes) <= min(max(_WHOLE, max(sizes) ** 2 / 60), self.room):
             return self._whole_round()
         least = min(self.room, 2 * self.count if self.last else 150)  # no first basis is cheaper than this one
         cores = cores_below(self.field, [1.15 * self.window] * len(self.frame), self.count + 2, least, self.room)
@@ -114,7 +115,7 @@ class Refinement:
         return after
 
     def _whole_round(self) -> Round:
-        """On grids this small, keeping every state costs less than choosing among them."""
+        """On small grids, or one long one and little else, keeping every state costs less than choosing among them."""
         self.budget = 4.0  # the eigensolver may use most of the tolerance
         before, after = self.last if self.rounds else None, self._round(self.field.ladders)
         if after.excess > 1 and before and after.axes == before.axes and after.excess > 0.5 * before.excess:
