@@ -163,7 +163,7 @@ class Spectrum:
         """Why the tolerance was not reached, or nothing if it was."""
         if not self._levels.limit:
             return ""
-        reached = f"the levels are good to {self.error:.2g} GHz, not {self._request.tolerance:g}"
+        reached = f"the levels are good to {self.error:.3g} GHz, not {self._request.tolerance:g}"
         return f"{reached}, because of {REMEDIES[self._levels.limit]}"
 
     @property

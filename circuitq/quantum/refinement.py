@@ -88,9 +88,9 @@ class Refinement:
     @property
     def room(self) -> int:
         """The most product states that fit in memory."""
-        vectors = self.count * (2 * BLOCKS + 7) + 6 * len(self.frame)
+        vectors = self.count * (2 * BLOCKS + 4) + 5 * len(self.frame)
         spare = max(self.request.memory - _START_UP, 0.1 * self.request.memory)
-        return max(2 * self.count, int(0.85 * spare / (vectors * (8 if self.field.grid.real else 16))))
+        return max(2 * self.count, int(0.95 * spare / (vectors * (8 if self.field.grid.real else 16))))
 
     def advance(self, room: float = math.inf) -> Round:
         """Make one round. A trial of the frame gives it little `room`."""
