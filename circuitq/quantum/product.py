@@ -89,6 +89,9 @@ def _race(hamiltonian: Hamiltonian, request: Request) -> tuple[str, Refinement]:
             * last.dimension**3
             for name, last in rounds.items()
         }
+        if margin == 1:  # a small basis is no merit if it has yet to find the levels
+            lowest = min(heights, key=heights.__getitem__)
+            scores = {n: s for n, s in scores.items() if heights[n] - heights[lowest] <= 0.1 * rounds[lowest].window}
         best = min(scores, key=scores.__getitem__)
         # A frame that does just as well as the best is the same in all but name.
         runs = {
