@@ -101,7 +101,7 @@ class Refinement:
             room = min(room, max(_MODEST, (3 + self.stalled) * before.dimension))
         sizes = [axis.size for axis in self.field.grid.axes]
         if math.prod(sizes) <= min(max(_WHOLE, max(sizes) ** 2 / 60), self.room):
-            return self._whole_round()
+            return self._whole_round(before)
         least = min(self.room, 2 * self.count if self.last else 150)  # no first basis is cheaper than this one
         cores = cores_below(self.field, [1.15 * self.window] * len(self.frame), self.count + 2, least, self.room)
         choice = self._enriched(cores.with_room(int(min(room, self.room))), before)
@@ -114,10 +114,10 @@ class Refinement:
             self.limit = "time"
         return after
 
-    def _whole_round(self) -> Round:
+    def _whole_round(self, before: Round | None) -> Round:
         """On small grids, or one long one and little else, keeping every state costs less than choosing among them."""
         self.budget = 4.0  # the eigensolver may use most of the tolerance
-        before, after = self.last if self.rounds else None, self._round(self.field.ladders)
+        after = self._round(self.field.ladders)
         if after.excess > 1 and before and after.axes == before.axes and after.excess > 0.5 * before.excess:
             self.limit = "rounding"
         if after.excess > 1 and self.request.time_left < 0:

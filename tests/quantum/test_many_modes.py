@@ -33,7 +33,7 @@ def two_wells_by_charges(flux, count):
     return np.linalg.eigvalsh(matrix)[:count]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13])
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 88])
 def test_formulations_agree_and_the_error_covers_a_far_tighter_run(seed):
     design = random_design(seed)
     tight = circuitq.spectrum(design, levels=10, tol=1e-9)
